@@ -1,0 +1,52 @@
+import {
+  allOf,
+  anyOf,
+  calculated,
+  hasAbility,
+  hasPlan,
+  hasRole,
+  matches,
+  not,
+  policy,
+} from 'terminator-authz';
+import { PUBLIC_POSTS, type Post } from '../models/post';
+
+const DAY_MS = 24 * 60 * 60 * 1000;
+
+const isOwn = policy<Post>((post) => matches(post, (performer) => ({ authorId: performer.user.id })));
+const isPublished = policy<Post>((post) => matches(post, { status: 'published' }));
+
+function isUnderADayOld(_performer: unknown, post: Post): boolean {
+  return Date.now() - post.createdAt.getTime() < DAY_MS;
+}
+
+export const mayWrite = hasAbility('posts.create');
+
+/** Guards a post's page, and filters the list in SQL. */
+export const mayRead = policy<Post>((post) => [
+  matches(post, PUBLIC_POSTS),
+  allOf(hasPlan('premium'), isPublished(post)),
+  isOwn(post),
+  // Editors hold this on every post. Sharing grants it on one.
+  hasAbility('posts.read', post),
+]);
+
+export const mayEdit = policy<Post>((post) => [
+  allOf(isOwn(post), not(isPublished(post))),
+  hasAbility('posts.edit', post),
+]);
+
+export const mayDelete = policy<Post>((post) => [
+  hasRole('admin'),
+  allOf(isOwn(post), anyOf(not(isPublished(post)), calculated(isUnderADayOld, [post]))),
+]);
+
+export const mayShare = policy<Post>((post) => [hasRole('admin'), isOwn(post)]);
+
+/** Decides both which inputs the edit form shows and which of the submitted values are saved. */
+export const editableFields = {
+  title: mayEdit,
+  body: mayEdit,
+  status: hasAbility('posts.publish'),
+  audience: hasRole('admin'),
+};

@@ -1,0 +1,46 @@
+import { Sequelize } from 'sequelize';
+import { createTerminator, type Terminator } from 'terminator-authz';
+import { openSessions, type Sessions } from './authentication/sessions';
+import { definitions } from './authorization/names';
+import { initPost, Post } from './models/post';
+import { initSetting } from './models/setting';
+import { initUser, User } from './models/user';
+import { seedOnce } from './seed';
+
+/** Everything that the routes share. */
+export interface Blog {
+  sequelize: Sequelize;
+  terminator: Terminator;
+  sessions: Sessions;
+  close(): Promise<void>;
+}
+
+/** Connects to the database, and brings it up to date. */
+export async function openBlog(databaseUrl: string): Promise<Blog> {
+  const sequelize = new Sequelize(databaseUrl, { logging: false });
+  initUser(sequelize);
+  initPost(sequelize);
+  initSetting(sequelize);
+
+  const terminator = createTerminator({ sequelize });
+  terminator.attach(User);
+  terminator.track(Post);
+
+  // An app whose tables change over time would run its own migrations here.
+  await sequelize.sync();
+  await terminator.migrate();
+  await terminator.define(definitions);
+  await seedOnce(sequelize, terminator);
+
+  const sessions = await openSessions(databaseUrl);
+  return {
+    sequelize,
+    terminator,
+    sessions,
+    async close() {
+      await sessions.close();
+      await terminator.close();
+      await sequelize.close();
+    },
+  };
+}

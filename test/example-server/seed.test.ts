@@ -1,0 +1,37 @@
+import { beforeEach, expect, test } from '@jest/globals';
+import { Post } from '../../example-server/models/post';
+import { Setting } from '../../example-server/models/setting';
+import { User } from '../../example-server/models/user';
+import { seedOnce } from '../../example-server/seed';
+import { useBlog } from './running-blog';
+
+const { blog } = useBlog();
+const seed = () => seedOnce(blog().sequelize, blog().terminator);
+const counts = async () => ({ users: await User.count(), posts: await Post.count() });
+
+beforeEach(async () => {
+  await User.destroy({ where: {} });
+  await Setting.destroy({ where: { name: 'seeded' } });
+});
+
+test('two starts at once seed once', async () => {
+  await Promise.all([seed(), seed()]);
+  expect(await counts()).toEqual({ users: 4, posts: 8 });
+});
+
+test('deleted demo data does not come back', async () => {
+  await seed();
+  await User.destroy({ where: {} });
+  await seed();
+  expect(await counts()).toEqual({ users: 0, posts: 0 });
+});
+
+test('a seeding that fails at its last step leaves nothing, and the next start does it all', async () => {
+  await blog().sequelize.query('ALTER TABLE posts ADD CONSTRAINT refuse CHECK (false)');
+  await expect(seed()).rejects.toThrow('refuse');
+  expect(await counts()).toEqual({ users: 0, posts: 0 });
+
+  await blog().sequelize.query('ALTER TABLE posts DROP CONSTRAINT refuse');
+  await seed();
+  expect(await counts()).toEqual({ users: 4, posts: 8 });
+});
