@@ -1,0 +1,132 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { afterAll, afterEach, beforeAll, expect, jest, test } from '@jest/globals';
+import supertest from 'supertest';
+import { DEMO_PASSWORD } from '../../example-server/demo-data';
+import { Visitor } from '../example-server/visitor';
+import { createDatabase, query } from '../support/database';
+import { cloneInto, shellEnvironment, SLOW_MS } from './checkout';
+
+jest.setTimeout(SLOW_MS);
+
+let folder: string;
+let clone: string;
+const stops: (() => Promise<unknown>)[] = [];
+const lockFile = () => path.join(clone, '.data', 'cluster', 'postmaster.pid');
+const postgresPid = () => parseInt(readFileSync(lockFile(), 'utf8'));
+
+beforeAll(async () => {
+  folder = await mkdtemp(path.join(tmpdir(), 'terminator-test-'));
+  clone = await cloneInto(folder);
+});
+
+afterEach(async () => {
+  for (const stop of stops.splice(0).reverse()) await stop();
+  await rm(path.join(clone, '.data'), { recursive: true, force: true });
+});
+
+afterAll(() => rm(folder, { recursive: true, force: true }));
+
+/** Runs `npm start` in a process group of its own, as a terminal does. It builds only the first time. */
+async function npmStart(env: NodeJS.ProcessEnv = {}) {
+  const args = existsSync(path.join(clone, 'dist')) ? ['start', '--ignore-scripts'] : ['start'];
+  const npm = spawn('npm', args, {
+    cwd: clone,
+    detached: true,
+    env: shellEnvironment({ PORT: '0', ...env }),
+  });
+  let stdout = '';
+  let stderr = '';
+  let isRunning = true;
+  npm.stderr.on('data', (chunk) => (stderr += chunk));
+  // The app shares npm's pipes, so they close only when both have ended.
+  const closed = once(npm, 'close').then(() => (isRunning = false));
+  const signal = async (name: NodeJS.Signals) => {
+    if (isRunning) process.kill(-npm.pid!, name);
+    await closed;
+  };
+  stops.push(() => signal('SIGINT'));
+
+  const url = await new Promise<string>((resolve, reject) => {
+    npm.stdout.on('data', (chunk) => {
+      const match = /(http:\/\/127\.0\.0\.1:\d+) /.exec((stdout += chunk));
+      if (match) resolve(match[1]!);
+    });
+    void closed.then(() => reject(new Error(`npm start ended with ${npm.exitCode}:\n${stdout}${stderr}`)));
+  });
+  return { url, signal, stderr: () => stderr };
+}
+
+async function writePost(url: string): Promise<string> {
+  const editor = await new Visitor(url).logIn('editor');
+  return (await editor.submit('/posts', { title: 'Written before', body: 'Text' })).headers.location!;
+}
+
+async function readAsEditor(url: string, post: string): Promise<string> {
+  return (await (await new Visitor(url).logIn('editor')).get(post)).text;
+}
+
+test('Ctrl-C stops the app and its database, and changes and logins are there on the next start', async () => {
+  const first = await npmStart();
+  const reader = await new Visitor(first.url).logIn('reader');
+  expect((await reader.submit('/posts/1/delete')).status).toBe(403);
+  const admin = new Visitor(first.url);
+  const login = await admin.submit('/login', { username: 'admin', password: DEMO_PASSWORD });
+  expect((await admin.submit('/posts/1/delete')).status).toBe(303);
+  const pid = postgresPid();
+
+  await first.signal('SIGINT');
+  expect(first.stderr()).toBe('');
+  expect(() => process.kill(pid, 0)).toThrow('ESRCH');
+  expect(existsSync(lockFile())).toBe(false);
+
+  const second = supertest((await npmStart()).url);
+  expect((await second.get('/posts/1')).status).toBe(404);
+  expect((await second.get('/account').set('Cookie', login.headers['set-cookie']!)).status).toBe(200);
+});
+
+test('kill -9 of the app stops its database too, and it starts again with its data', async () => {
+  const first = await npmStart();
+  const post = await writePost(first.url);
+  await first.signal('SIGKILL');
+  while (existsSync(lockFile())) await sleep(50);
+
+  expect(await readAsEditor((await npmStart()).url, post)).toContain('Written before');
+});
+
+test('it starts again with its data after kill -9 of both the app and the database', async () => {
+  const first = await npmStart();
+  const post = await writePost(first.url);
+  process.kill(postgresPid(), 'SIGKILL');
+  await first.signal('SIGKILL');
+  expect(existsSync(lockFile())).toBe(true);
+
+  expect(await readAsEditor((await npmStart()).url, post)).toContain('Written before');
+});
+
+test('a second start on the same data says so, and leaves the first running', async () => {
+  const { url } = await npmStart();
+  await expect(npmStart()).rejects.toThrow('is already using');
+  expect((await supertest(url).get('/')).status).toBe(200);
+});
+
+test('with DATABASE_URL it uses that database, and starts none of its own', async () => {
+  const database = await createDatabase();
+  stops.push(() => database.drop());
+  await npmStart({ DATABASE_URL: database.url });
+  expect(await query(database.url, 'SELECT username FROM users')).toHaveLength(4);
+  expect(existsSync(path.join(clone, '.data'))).toBe(false);
+});
+
+test('a port that is taken, or is no number, gets an error that says what to do', async () => {
+  const { port } = new URL((await npmStart()).url);
+  const database = await createDatabase();
+  stops.push(() => database.drop());
+  await expect(npmStart({ PORT: port, DATABASE_URL: database.url })).rejects.toThrow('That port is in use');
+  await expect(npmStart({ PORT: 'eighty' })).rejects.toThrow('PORT must be a number');
+});
