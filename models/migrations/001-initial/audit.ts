@@ -1,0 +1,5 @@
+import type { MigrationContext } from '../migration';
+
+export function audit(_context: MigrationContext): string {
+  return '';
+}
