@@ -1,0 +1,50 @@
+import type { Catalogue } from './catalogue';
+import { reach, SELF } from './grant';
+import type { GrantGraph, Path } from './grant';
+
+/** What a performer holds, apart from entities, between one expiry and the next. */
+export class Standing {
+  /** The performer, and each role and plan that is held, with the path to it. */
+  readonly holders: ReadonlyMap<string, Path>;
+  readonly roles = new Set<string>();
+  readonly plans = new Set<string>();
+  /** When the next grant expires, after which this no longer holds. */
+  readonly until: number = Infinity;
+  readonly #positions: Catalogue['positions'];
+  readonly #bits: Int32Array;
+
+  constructor(catalogue: Catalogue, graph: GrantGraph, now: number) {
+    this.holders = reach(graph, SELF, now);
+    this.#positions = catalogue.positions;
+    const bits = new Int32Array((catalogue.abilities.length + 31) >> 5);
+    const denied: string[] = [];
+
+    for (const [holder, path] of this.holders) {
+      const bundle = path.at(-1)?.target;
+      if (bundle) (bundle.kind === 'role' ? this.roles : this.plans).add(bundle.name);
+
+      for (const contents of graph.get(holder) ?? []) {
+        for (const grants of [contents.bundles, ...contents.abilities.values()]) {
+          for (const { target, effect, on, expiresAt } of grants) {
+            if (expiresAt <= now) continue;
+            this.until = Math.min(this.until, expiresAt);
+            if (on || target.kind !== 'ability') continue;
+            if (effect === 'deny') denied.push(target.name);
+            else
+              for (const at of catalogue.coveredBy(target.name))
+                bits[at >> 5] = (bits[at >> 5] ?? 0) | (1 << at);
+          }
+        }
+      }
+    }
+    for (const at of denied.flatMap((name) => catalogue.coveredBy(name))) {
+      bits[at >> 5] = (bits[at >> 5] ?? 0) & ~(1 << at);
+    }
+    this.#bits = bits;
+  }
+
+  hasAbility(name: string): boolean {
+    const at = this.#positions[name];
+    return at !== undefined && ((this.#bits[at >> 5] ?? 0) & (1 << at)) !== 0;
+  }
+}

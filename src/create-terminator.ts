@@ -1,0 +1,121 @@
+import type { Model, ModelStatic, Sequelize } from 'sequelize';
+import { defineModels } from '../models';
+import { checkOptions, show } from './arguments';
+import { auditCalls } from './audit/calls';
+import { AccessSource } from './cache/access-source';
+import { registerCore } from './core';
+import type { Core } from './core';
+import { InvalidArgumentError } from './errors';
+import { define } from './grants/define';
+import { grantsOf, grantsOn, whoCan } from './grants/lists';
+import { removeDefinition, removePerformer, setRoles, writeGrants } from './grants/write';
+import { Attachments } from './performers/attach';
+import { admit, Guards, runAuthorized } from './performers/guards';
+import { performerByIdentifier } from './performers/identifiers';
+import { loadOrThrow } from './performers/load';
+import { planCalls } from './plans/calls';
+import { policyCalls } from './policy/calls';
+import { Places } from './records/places';
+import { checkModel, Tracking } from './records/tracking';
+import { openDatabase, Setup } from './setup';
+import type { SchemaOptions } from './setup';
+import type { ReadOptions } from './store/database';
+import type { Terminator } from './terminator';
+
+export interface TerminatorOptions extends SchemaOptions {
+  /** The app's Sequelize instance, on PostgreSQL. */
+  readonly sequelize: Sequelize;
+  /** `false` reads the database on every load. `size` is the most performers to keep: 100,000 by default. */
+  readonly cache?: boolean | { readonly size?: number };
+}
+
+function cacheSize(cache: TerminatorOptions['cache'] = true): number | false {
+  if (cache === false) return false;
+  if (cache !== true) checkOptions('the cache', cache, ['size']);
+  const { size = 100_000 } = cache === true ? {} : cache;
+  if (!Number.isSafeInteger(size) || size < 1) {
+    throw new InvalidArgumentError(
+      `The cache's size must be a whole number, 1 or more, but is ${show(size)}.`,
+    );
+  }
+  return size;
+}
+
+function createCore(options: TerminatorOptions): Core {
+  checkOptions('createTerminator()', options, ['sequelize', 'idType', 'schema', 'cache']);
+  const db = openDatabase(options.sequelize, options);
+  const source = new AccessSource(db, cacheSize(options.cache));
+  const models = defineModels(db.sequelize, db.schema, db.idType);
+
+  const hooks = [
+    'afterSave',
+    'afterDestroy',
+    'afterUpsert',
+    'afterBulkCreate',
+    'afterBulkUpdate',
+    'afterBulkDestroy',
+  ] as const;
+  for (const model of Object.values(models) as ModelStatic<Model>[]) {
+    for (const hook of hooks) {
+      model.addHook(hook, (...args: unknown[]) => {
+        db.wroteThroughModel(args.at(-1) as ReadOptions);
+      });
+    }
+  }
+  return { db, models, source, places: new Places(db), tracking: new Tracking() };
+}
+
+/** Makes an instance on the app's Sequelize. It does no I/O. */
+export function createTerminator(options: TerminatorOptions): Terminator {
+  const core = createCore(options);
+  const setup = new Setup(core.db);
+  const attachments = new Attachments(core);
+  const guards = new Guards(core);
+
+  const terminator: Terminator = {
+    models: core.models,
+    migrate: (given = {}) => setup.migrate(given),
+    close: () => core.source.close(),
+    cacheStats: () => core.source.stats(),
+
+    attach(model, given = {}) {
+      checkModel('attach()', model, core.db.sequelize);
+      setup.addUsers(model, attachments.add(model, given));
+    },
+    link: (user, performer, given = {}) => attachments.link(user, performer, given),
+    track(model, given = {}) {
+      checkModel('track()', model, core.db.sequelize);
+      setup.addTracked(model, core.tracking.add(model, given));
+    },
+    performer: (identifier, given = {}) => performerByIdentifier(core, identifier, given),
+
+    define: (definitions, given = {}) => define(core, definitions, given),
+    grant: (holder, target, given = {}) => writeGrants(core, 'grant', holder, target, given),
+    revoke: (holder, target, given = {}) => writeGrants(core, 'revoke', holder, target, given),
+    deny: (holder, ability, given = {}) => writeGrants(core, 'deny', holder, ability, given),
+    removeDeny: (holder, ability, given = {}) => writeGrants(core, 'removeDeny', holder, ability, given),
+    setRoles: (subject, names, given = {}) => setRoles(core, subject, names, given),
+
+    deleteRole: (name, given = {}) => removeDefinition(core, 'role', name, given),
+    deletePlan: (name, given = {}) => removeDefinition(core, 'plan', name, given),
+    deleteAbility: (name, given = {}) => removeDefinition(core, 'ability', name, given),
+    deletePerformer: (subject, given = {}) => removePerformer(core, subject, given),
+
+    load: (subject, given) => loadOrThrow(core, subject, given),
+    isAuthorized: async (subject, rules, given = {}) =>
+      (await admit(core, subject, rules, given)) !== undefined,
+    asAuthorized: (subject, rules, fn, given = {}) => runAuthorized(core, subject, rules, fn, given),
+    guard: (name, rules, fn) => guards.wrap(name, rules, fn),
+    guards: () => guards.list(),
+
+    grantsOf: (holder, given = {}) => grantsOf(core, holder, given),
+    grantsOn: (entity, given = {}) => grantsOn(core, entity, given),
+    whoCan: (ability: unknown, ...rest: unknown[]) => whoCan(core, ability, rest),
+
+    ...auditCalls(core),
+    ...planCalls(core),
+    ...policyCalls(core),
+  };
+  registerCore(terminator, core);
+  return terminator;
+}

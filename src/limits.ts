@@ -1,0 +1,18 @@
+/** Stated for users in docs/limits.md. The first migration holds the depth of inheritance. */
+export const LIMITS = {
+  /** Characters in a name, an identifier, a tenant, a record's id or an actor. */
+  name: 255,
+  /** Bytes in an entity's type: with a tenant and an id, it has to fit one index entry. */
+  entityType: 255,
+  /** Characters in a display name or a reason. */
+  prose: 2000,
+  /** Characters in a plan's display fields, as JSON. */
+  display: 16_000,
+  ruleDepth: 64,
+  ruleSize: 10_000,
+  /** Targets in one write, values in one condition, and records in one query for checks. */
+  batch: 50_000,
+  /** Definitions and grants in one `define`. */
+  definitions: 2_000_000,
+  page: 10_000,
+} as const;

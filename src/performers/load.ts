@@ -1,0 +1,91 @@
+import type { Key } from '../../models';
+import type { Access } from '../access/access';
+import { checkLabel, checkOptions } from '../arguments';
+import type { Core } from '../core';
+import { decisions } from '../diagnostics';
+import { InvalidArgumentError, NoPerformerError } from '../errors';
+import { andThen } from '../eventually';
+import type { Eventually } from '../eventually';
+import type { Tenant } from '../names';
+import { describeRule } from '../rules/describe';
+import type { RuleNode } from '../rules/rule';
+import type { ReadOptions } from '../store/database';
+import { isSoftDeleted } from '../store/sequelize-internals';
+import { performerIsGone } from '../store/session';
+import { Loaded } from './loaded-performer';
+import { performerIdOf, requirePerformerId } from './subject';
+
+export interface LoadOptions extends ReadOptions {
+  /** Grants of this tenant count beside those of none. A loaded performer keeps its own unless one is given. */
+  readonly tenant?: Tenant | null | undefined;
+}
+
+export function toTenant(tenant: unknown): string | null {
+  return tenant === undefined || tenant === null ? null : checkLabel('The tenant', tenant);
+}
+
+/** The key of the performer who acts for a subject: none for no subject, an empty link or a soft-deleted user. */
+export function actingPerformerId(core: Core, subject: unknown): Key | null {
+  if (subject === undefined || subject === null) return null;
+  const performerId = performerIdOf(core, subject);
+  return isSoftDeleted(subject) ? null : performerId;
+}
+
+/** Undefined if there is no performer, or no longer one. */
+export function loadPerformerOf(
+  core: Core,
+  subject: unknown,
+  options: LoadOptions,
+): Eventually<Loaded | undefined> {
+  if (subject instanceof Loaded) return reload(core, subject, options);
+  const performerId = actingPerformerId(core, subject);
+  return performerId === null
+    ? undefined
+    : loadById(core, performerId, subject, toTenant(options.tenant), options);
+}
+
+const NO_OPTIONS: LoadOptions = {};
+
+export async function loadOrThrow(core: Core, subject: unknown, options = NO_OPTIONS): Promise<Loaded> {
+  if (options !== NO_OPTIONS) checkOptions('load()', options, ['tenant', 'transaction']);
+  const loading = loadPerformerOf(core, subject, options);
+  const performer = loading instanceof Promise ? await loading : loading;
+  if (performer) return performer;
+
+  requirePerformerId(core, subject);
+  if (isSoftDeleted(subject as object))
+    throw new NoPerformerError('This user is deleted. Restore them first.');
+  throw performerIsGone();
+}
+
+function reload(core: Core, earlier: Loaded, options: LoadOptions): Eventually<Loaded | undefined> {
+  const file = Loaded.caseFileOf(earlier);
+  if (file.core.db.schema !== core.db.schema)
+    throw new InvalidArgumentError('This performer belongs to another schema.');
+  const tenant = options.tenant === undefined ? earlier.tenant : toTenant(options.tenant);
+  const transaction = file.core === core ? file.transactionFor(options) : options.transaction;
+  return loadById(core, earlier.performerId, earlier.user, tenant, { transaction });
+}
+
+export function loadById(
+  core: Core,
+  performerId: Key,
+  user: unknown,
+  tenant: string | null,
+  options: ReadOptions,
+): Eventually<Loaded | undefined> {
+  const transaction = core.db.transactionOf(options);
+  const toLoaded = (access: Access | undefined): Loaded | undefined =>
+    access && new Loaded(core, access, performerId, user, tenant, transaction);
+  const access = core.source.get(performerId, tenant, transaction);
+  return access instanceof Promise ? access.then(toLoaded) : toLoaded(access);
+}
+
+/** The one place where a decision becomes yes or no for someone who may have no performer. */
+export function allows(performer: Loaded | undefined, rule: RuleNode, context: unknown): Eventually<boolean> {
+  if (performer) return andThen(Loaded.decide(performer, rule, context), ({ value }) => value === true);
+  if (decisions.hasSubscribers) {
+    decisions.publish({ performerId: null, tenant: null, rule: describeRule(rule), allowed: false });
+  }
+  return false;
+}

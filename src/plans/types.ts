@@ -1,0 +1,3 @@
+export interface Usage {}
+
+export interface QuotaCalls {}

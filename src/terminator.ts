@@ -1,0 +1,101 @@
+import type { Model, ModelStatic } from 'sequelize';
+import type { Definition, Models, Performer } from '../models';
+import type { AuditCalls } from './audit/calls';
+import type { CacheStats } from './cache/access-source';
+import type { Definitions } from './grants/define';
+import type { WhoCanOptions } from './grants/lists';
+import type { Holder, Target } from './grants/references';
+import type { DenyOptions, GrantOptions, RevokeOptions, TenantOptions } from './grants/terms';
+import type { AbilityName, AbilityOrPattern, PlanName, RoleName } from './names';
+import type { Page, PageOptions } from './pages';
+import type { AttachOptions } from './performers/attach';
+import type { AuthorizeCallOptions, GuardInfo } from './performers/guards';
+import type { LoadOptions } from './performers/load';
+import type { LoadedPerformer, Subject } from './performers/types';
+import type { PlanCalls } from './plans/calls';
+import type { PolicyCalls } from './policy/calls';
+import type { TrackOptions } from './records/tracking';
+import type { Entity } from './records/types';
+import type { Rules } from './rules/rule';
+import type { ReadOptions, WriteOptions } from './store/database';
+import type { GrantInfo } from './store/grant-lists';
+import type { PerformerInfo } from './store/who-can';
+
+/** What can be denied: an ability or a pattern. */
+export type Deniable = AbilityOrPattern | Definition;
+
+/** Performers, roles, plans and abilities in one PostgreSQL schema. */
+export interface Terminator extends AuditCalls, PlanCalls, PolicyCalls {
+  readonly models: Models;
+
+  /** Brings the schema, and attached and tracked tables, up to date. Safe from many processes at once. */
+  migrate(options?: ReadOptions): Promise<void>;
+  /** Releases what this instance opened, and not the app's `sequelize`. */
+  close(): Promise<void>;
+  /** Hits, misses and the state of the listener. */
+  cacheStats(): CacheStats;
+
+  /** Gives each user of the model a performer, through a unique `performerId`. Call it before `migrate()`. */
+  attach(model: ModelStatic<Model>, options?: AttachOptions): void;
+  /** Makes this the user's performer. The one that they had stays, with its grants. */
+  link(user: Model, performer: Subject, options?: WriteOptions): Promise<void>;
+  /** Removes a record's grants when it is deleted for good, and keeps it to its tenant. Call it before `migrate()`. */
+  track(model: ModelStatic<Model>, options?: TrackOptions): void;
+  /** Finds or creates the performer with this identifier. */
+  performer(identifier: string, options?: WriteOptions): Promise<Performer>;
+
+  /** Adds what is missing and updates display names, in one transaction. It removes nothing and alters no grant. */
+  define(definitions: Definitions, options?: WriteOptions): Promise<void>;
+  /** Granting again changes only an `expiresAt` or `limit` that is given. */
+  grant(holder: Holder, target: Target | readonly Target[], options?: GrantOptions): Promise<void>;
+  /** Removes exactly the grant with this `on` and `tenant`, if there is one. Never a denial. */
+  revoke(holder: Holder, target: Target | readonly Target[], options?: RevokeOptions): Promise<void>;
+  /** A denial beats every grant of the ability. */
+  deny(holder: Holder, ability: Deniable | readonly Deniable[], options?: DenyOptions): Promise<void>;
+  /** Removes exactly the denial with this `on` and `tenant`, if there is one. */
+  removeDeny(holder: Holder, ability: Deniable | readonly Deniable[], options?: RevokeOptions): Promise<void>;
+  /** Makes these the subject's roles in one tenant, or in none. Roles `on` an entity stay. */
+  setRoles(subject: Subject, names: readonly RoleName[], options?: TenantOptions): Promise<void>;
+
+  /** Deletes it with every grant of it and to it. False if there was none. */
+  deleteRole(name: RoleName, options?: WriteOptions): Promise<boolean>;
+  /** Deletes it with every grant of it and to it. False if there was none. */
+  deletePlan(name: PlanName, options?: WriteOptions): Promise<boolean>;
+  /** Deletes it with every grant and denial of it. False if there was none. */
+  deleteAbility(name: AbilityOrPattern, options?: WriteOptions): Promise<boolean>;
+  /** Deletes it with its grants. A linked user stays, without a performer. False if there was none. */
+  deletePerformer(subject: Subject, options?: WriteOptions): Promise<boolean>;
+
+  /** Rejects with `NoPerformerError` if the subject has no performer. */
+  load(subject: Subject, options?: LoadOptions): Promise<LoadedPerformer>;
+  /** Loads and checks. False for no subject, and for a performer that is gone. */
+  isAuthorized(
+    subject: Subject | null | undefined,
+    rules: Rules,
+    options?: AuthorizeCallOptions,
+  ): Promise<boolean>;
+  /** Runs `fn` if the rules allow, and rejects with `ForbiddenError` if not. */
+  asAuthorized<T>(
+    subject: Subject | null | undefined,
+    rules: Rules,
+    fn: (performer: LoadedPerformer) => T,
+    options?: AuthorizeCallOptions,
+  ): Promise<Awaited<T>>;
+  /** Wraps `fn` so that it runs only when the rules allow. Their context is the array of its other arguments. */
+  guard<S extends Subject | null | undefined, Args extends unknown[], T>(
+    name: string,
+    rules: Rules,
+    fn: (subject: S, ...args: Args) => T,
+  ): (subject: S, ...args: Args) => Promise<Awaited<T>>;
+  /** The guards made so far. */
+  guards(): GuardInfo[];
+
+  /** The holder's own grants and denials, expired ones included. */
+  grantsOf(holder: Holder, options?: PageOptions): Promise<Page<GrantInfo>>;
+  /** The grants and denials whose `on` is exactly this record, or this whole type. */
+  grantsOn(entity: Entity, options?: PageOptions): Promise<Page<GrantInfo>>;
+  /** The performers who have the ability, in order of key. */
+  whoCan(ability: AbilityName, options?: WhoCanOptions): Promise<Page<PerformerInfo>>;
+  /** The performers who have the ability on the entity, in order of key. */
+  whoCan(ability: AbilityName, entity: Entity, options?: WhoCanOptions): Promise<Page<PerformerInfo>>;
+}

@@ -1,0 +1,104 @@
+// The grant rules and the rule trees once more, as plainly as they can be written, to compare the library with.
+
+export interface Grant {
+  holder: string;
+  target: string;
+  deny: boolean;
+  on?: { type: string; id?: number };
+  tenant?: string;
+  expired: boolean;
+}
+
+export interface Row {
+  type: string;
+  /** Left out for the whole type. */
+  id?: number;
+  values?: Record<string, unknown>;
+}
+
+export class NaiveModel {
+  private readonly grants: Grant[];
+
+  constructor(
+    grants: Grant[],
+    private readonly performer: string,
+    private readonly tenant: string | undefined,
+  ) {
+    this.grants = grants.filter((grant) => !grant.expired && [undefined, tenant].includes(grant.tenant));
+  }
+
+  private below(holder: string, kinds: string[]): string[] {
+    const next = this.grants.filter(
+      (g) => g.holder === holder && !g.on && kinds.includes(g.target.split(':')[0]),
+    );
+    return [holder, ...next.flatMap((g) => this.below(g.target, kinds))];
+  }
+
+  private held() {
+    return this.below(this.performer, ['role', 'plan']);
+  }
+
+  private rolesOn(accepts: (on) => boolean) {
+    return this.grants
+      .filter((g) => g.holder === this.performer && g.target.startsWith('role:') && g.on && accepts(g.on))
+      .flatMap((g) => this.below(g.target, ['role']));
+  }
+
+  hasBundle(name: string, row?: Row) {
+    return (row ? this.rolesOn((on) => covers(on, row)) : this.held()).includes(name);
+  }
+
+  hasAbility(name: string, row?: Row) {
+    const about = this.grants.filter(({ target }) => {
+      const granted = target.replace('ability:', '');
+      return granted === name || (granted.endsWith('*') && name.startsWith(granted.slice(0, -1)));
+    });
+    const held = about.filter((g) => this.held().includes(g.holder));
+    if (!row) return held.some((g) => !g.on && !g.deny) && !held.some((g) => !g.on && g.deny);
+
+    const touches = (on) => covers(on, row) || (on.type === row.type && row.id === undefined);
+    const throughRoles = (accepts) => about.filter((g) => !g.on && this.rolesOn(accepts).includes(g.holder));
+    const denied =
+      held.some((g) => g.deny && (!g.on || touches(g.on))) || throughRoles(touches).some((g) => g.deny);
+    const granted =
+      held.some((g) => !g.deny && (g.on ? covers(g.on, row) : g.target === 'ability:*')) ||
+      throughRoles((on) => covers(on, row)).some((g) => !g.deny);
+    return granted && !denied;
+  }
+
+  isInTenant(row: Row) {
+    return row.type !== 'notes' || row.id === undefined || (row.values!.org ?? undefined) === this.tenant;
+  }
+
+  /** Undefined is unknown. */
+  value(tree: any, row: Row): boolean | undefined {
+    const values = () => tree.rules.map((rule) => this.value(rule, row));
+    switch (tree.is) {
+      case 'anyOf':
+        return values().includes(true) ? true : values().includes(undefined) ? undefined : false;
+      case 'allOf':
+        return values().includes(false) ? false : values().includes(undefined) ? undefined : true;
+      case 'not':
+        return values()[0] === undefined ? undefined : !values()[0];
+      case 'ability':
+        return this.hasAbility(tree.name, tree.onRow ? row : undefined);
+      case 'role':
+      case 'plan':
+        return this.hasBundle(`${tree.is}:${tree.name}`, tree.onRow ? row : undefined);
+      case 'matches':
+        return tree.titles.includes(row.values!.title);
+      case 'constant':
+        return tree.value;
+      default:
+        return undefined;
+    }
+  }
+
+  allows(tree: any, row: Row) {
+    return this.value(tree, row) === true && this.isInTenant(row);
+  }
+}
+
+function covers(on, row: Row) {
+  return on.type === row.type && (on.id === undefined || on.id === row.id);
+}
