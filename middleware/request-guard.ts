@@ -2,7 +2,7 @@ import type { Key } from '../models';
 import { checkFunction, checkOptions, show } from '../src/arguments';
 import { coreOf } from '../src/core';
 import type { Core } from '../src/core';
-import { SetupError, TerminatorError } from '../src/errors';
+import { InvalidArgumentError, SetupError, TerminatorError } from '../src/errors';
 import { adopt, andThen } from '../src/eventually';
 import type { Eventually } from '../src/eventually';
 import type { Tenant } from '../src/names';
@@ -89,7 +89,7 @@ function tenantOfRequest(tenant: unknown): string | null {
     return toTenant(tenant);
   } catch (error) {
     // Tenants come from headers and paths, so a malformed one is the client's mistake.
-    throw Object.assign(toError(error) as Error, { status: 400 });
+    throw Object.assign(toError(error) as Error, { status: 400, expose: true });
   }
 }
 
@@ -148,6 +148,17 @@ export class RequestLoader<Request extends object, Handler> {
       return performer;
     });
   }
+}
+
+/** `allowPublic`, for any framework: the handler gets the performer for this route's tenant and the present user. */
+export function refresh(request: Visited<object, unknown>): Eventually<Loaded | undefined> {
+  return request[VISIT]?.loader.load(request);
+}
+
+/** Mounted without being called, `allowPublic` would leave every request waiting. */
+export function checkPublic(args: readonly unknown[]): void {
+  if (args.length > 0)
+    throw new InvalidArgumentError('allowPublic() takes no arguments. Mount allowPublic(), not allowPublic.');
 }
 
 /** `authorize`, for any framework. */

@@ -1,0 +1,94 @@
+import type { Middleware, Next, ParameterizedContext } from 'koa';
+import type { Eventually } from '../../src/eventually';
+import type { LoadedPerformer } from '../../src/performers/types';
+import type { Rules } from '../../src/rules/rule';
+import type { Terminator } from '../../src/terminator';
+import { markGuard, markLoader, markPublic } from '../marks';
+import { checkPublic, refresh, REFUSAL, RequestGuard, RequestLoader, toError } from '../request-guard';
+import type { Framework, Identification, Refusals } from '../request-guard';
+
+declare module 'koa' {
+  interface DefaultState {
+    /** Set by `loadPerformer`. Undefined for a visitor. */
+    performer?: LoadedPerformer | undefined;
+  }
+}
+
+/** Answers a refused request, whose status starts as 403. Its `next` sends the usual refusal, and never leads to the handler. */
+export type RefusalHandler = (ctx: ParameterizedContext, next: Next) => unknown;
+
+/** What to answer instead of 403. */
+export type AuthorizeOptions = Refusals<RefusalHandler>;
+/** How a request leads to a performer, and what every guard answers instead of 403. */
+export type LoadPerformerOptions = Identification<ParameterizedContext> & AuthorizeOptions;
+
+const koa: Framework<ParameterizedContext> = {
+  userOf: (ctx) => ctx.state.user as unknown,
+  expose(ctx, performer) {
+    ctx.state.performer = performer;
+  },
+};
+
+/** Koa takes a rejection with `undefined` for no error, and never answers. What `done` throws is not ours to change. */
+function settle<T>(work: () => Eventually<T>, done: (result: T) => Promise<unknown>): Promise<unknown> {
+  const fail = (error: unknown): Promise<never> => Promise.reject(toError(error) as Error);
+  let result: Eventually<T>;
+  try {
+    result = work();
+  } catch (error) {
+    return fail(error);
+  }
+  return result instanceof Promise ? result.then(done, fail) : done(result);
+}
+
+/** Answers with the app's handler, or with 403 if there is none. */
+export async function refuse(handler: RefusalHandler | undefined, ctx: ParameterizedContext): Promise<void> {
+  const forbid = (): Promise<void> => {
+    ctx.status = REFUSAL.status;
+    ctx.type = REFUSAL.type;
+    ctx.body = REFUSAL.body;
+    return Promise.resolve();
+  };
+  ctx.status = REFUSAL.status;
+  try {
+    await (handler ?? forbid)(ctx, forbid);
+  } catch (error) {
+    throw toError(error) as Error;
+  }
+}
+
+/** Puts the current performer on `ctx.state.performer`. Mount it after Passport and before the routes. */
+export function loadPerformer(terminator: Terminator, options: LoadPerformerOptions = {}): Middleware {
+  const loader = new RequestLoader(terminator, koa, options);
+  const mayReadParams = Boolean(options.tenant ?? options.subject);
+  return markLoader<Middleware>(function loadPerformer(ctx, next) {
+    // Until a router has matched there are no params, and `ctx.params.org` would throw.
+    if (mayReadParams) ctx.params ??= {};
+    return settle(
+      () => loader.load(ctx),
+      () => next(),
+    );
+  });
+}
+
+/** Goes on if the rules allow, and answers 403 if not. An array of rules means any of them. */
+export function authorize(rules: Rules, options: AuthorizeOptions = {}): Middleware {
+  const guard = new RequestGuard<ParameterizedContext, RefusalHandler>(rules, options);
+  return markGuard<Middleware>(function authorize(ctx, next) {
+    return settle(
+      () => guard.judge(ctx),
+      ({ allowed, handler }) => (allowed ? next() : refuse(handler, ctx)),
+    );
+  }, guard.rule);
+}
+
+/** Marks a route as open on purpose. */
+export function allowPublic(...extra: []): Middleware {
+  checkPublic(extra);
+  return markPublic<Middleware>(function allowPublic(ctx, next) {
+    return settle(
+      () => refresh(ctx),
+      () => next(),
+    );
+  });
+}
