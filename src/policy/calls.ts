@@ -1,7 +1,9 @@
 import type { Core } from '../core';
+import type { PolicyCalls } from './types';
 
-export interface PolicyCalls {}
+export type { PolicyCalls };
 
 export function policyCalls(_core: Core): PolicyCalls {
-  return {};
+  const pending = () => Promise.reject(new Error('Policy files are not built yet.'));
+  return { exportPolicy: pending, importPolicy: pending };
 }

@@ -1,1 +1,9 @@
-export {};
+export { PolicyFileError } from './problems';
+export type {
+  AccessLoss,
+  ExportOptions,
+  ImportOptions,
+  ImportResult,
+  PolicyChange,
+  PolicyDifference,
+} from './types';
