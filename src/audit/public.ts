@@ -1,1 +1,2 @@
-export {};
+export type { AuditOptions } from './calls';
+export type { AuditEntry } from './entry';
