@@ -10,7 +10,7 @@ import { ForbiddenError, InvalidArgumentError } from '../errors';
 import { andThen } from '../eventually';
 import type { Eventually } from '../eventually';
 import { consume, readUsage, release } from '../plans/quota';
-import type { Usage } from '../plans/types';
+import type { Consumption, ReleaseOptions, Usage } from '../plans/types';
 import type { Entity } from '../records/types';
 import { hasAbility } from '../rules/builders';
 import { describeRule } from '../rules/describe';
@@ -160,11 +160,11 @@ export class Loaded implements LoadedPerformer {
     return valuesOf('from' in options ? from : record, fields) as Partial<Record<Field, unknown>>;
   }
 
-  consume(ability: string, amount = 1, options = NO_OPTIONS): Promise<Usage> {
+  consume(ability: string, amount = 1, options = NO_OPTIONS): Promise<Consumption> {
     return consume(this.#caseFile(), ability, amount, options);
   }
 
-  release(ability: string, amount = 1, options = NO_OPTIONS): Promise<Usage> {
+  release(ability: string, amount = 1, options: ReleaseOptions = NO_OPTIONS): Promise<Usage> {
     return release(this.#caseFile(), ability, amount, options);
   }
 

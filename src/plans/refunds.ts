@@ -1,0 +1,55 @@
+import type { Transaction } from 'sequelize';
+import type { Database } from '../store/database';
+import { hasEnded, whenEnded } from '../store/sequelize-internals';
+import { countAtomically, subtractFromCounts, wasCommitted } from '../store/usage';
+import type { Counters } from '../store/usage';
+
+/** What one `consume` did. */
+export interface Receipt {
+  readonly counters: Counters;
+  readonly amount: number;
+  readonly at: number;
+  /** The app's transaction, if it joined one. */
+  readonly transaction: Transaction | null;
+  /** The database's id of the transaction. */
+  readonly takenIn: string;
+}
+
+const underWay = new WeakMap<Database, Map<string, Promise<void>>>();
+
+function keyOf({ abilityId, performerId }: Counters): string {
+  return `${abilityId} ${String(performerId)}`;
+}
+
+/** A response does not wait for its refund, so a client's prompt retry does. */
+export function refundsUnderWay(db: Database, counters: Counters): Promise<void> | undefined {
+  return underWay.get(db)?.get(keyOf(counters));
+}
+
+async function undo(db: Database, { counters, amount, at, transaction, takenIn }: Receipt): Promise<void> {
+  // A rollback has given the amount back already, and so has a COMMIT that failed.
+  if (transaction && !(await wasCommitted(db.session(null), takenIn))) return;
+  await countAtomically(db, null, (session) =>
+    subtractFromCounts(session, counters, amount, new Date(at).toISOString()),
+  );
+}
+
+function warn(error: unknown): void {
+  process.emitWarning(`The quota of a failed request could not be given back: ${String(error)}`, {
+    code: 'TERMINATOR_REFUND_FAILED',
+  });
+}
+
+/** Undoes a `consume` in the background: at once, or when the transaction that it joined has committed. */
+export function refund(db: Database, receipt: Receipt): void {
+  const start = (): void => {
+    const refunds = underWay.get(db) ?? new Map<string, Promise<void>>();
+    const key = keyOf(receipt.counters);
+    const done = Promise.all([refunds.get(key), undo(db, receipt).catch(warn)]).then(() => {
+      if (refunds.get(key) === done) refunds.delete(key);
+    });
+    underWay.set(db, refunds.set(key, done));
+  };
+  if (receipt.transaction && !hasEnded(receipt.transaction)) whenEnded(receipt.transaction, start);
+  else start();
+}
