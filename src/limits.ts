@@ -8,6 +8,7 @@ export const LIMITS = {
   prose: 2000,
   /** Characters in a plan's display fields, as JSON. */
   display: 16_000,
+  displayDepth: 32,
   ruleDepth: 64,
   ruleSize: 10_000,
   /** Targets in one write, values in one condition, and records in one query for checks. */

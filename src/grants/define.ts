@@ -58,13 +58,18 @@ export function toDisplayName(name: unknown): string | null | undefined {
 export function toDisplay(display: unknown): string | undefined {
   if (display === undefined) return undefined;
   const refusal = new InvalidArgumentError(
-    "A plan's display must be a JSON object without NUL or half a surrogate pair.",
+    `A plan's display must be a JSON object, at most ${LIMITS.displayDepth} levels deep, without NUL or half a surrogate pair.`,
   );
   if (display !== null && !isPlainObject(display)) throw refusal;
   let json: string;
+  const depths = new Map<unknown, number>();
   try {
-    json = JSON.stringify(display, (key, value: unknown) => {
+    json = JSON.stringify(display, function (this: unknown, key, value: unknown) {
       if (!isStorable(key) || (typeof value === 'string' && !isStorable(value))) throw refusal;
+      if (typeof value !== 'object' || value === null) return value;
+      const depth = (depths.get(this) ?? 0) + 1;
+      if (depth > LIMITS.displayDepth) throw refusal;
+      depths.set(value, depth);
       return value;
     });
   } catch {

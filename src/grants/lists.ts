@@ -68,14 +68,14 @@ async function isInTenant(
   return tenants[0]?.[0]?.[1] === tenant;
 }
 
-/** `rest` is `[entity?, options?]`. An entity that is undefined is a mistake, unless options follow it. */
+/** `rest` is `[entity?, options?]`. An undefined entity is a mistake, and not the same as none. */
 export async function whoCan(
   core: Core,
   name: unknown,
   rest: readonly unknown[],
 ): Promise<Page<PerformerInfo>> {
   const [entity, given = {}] = rest.length === 1 && isPlainObject(rest[0]) ? [undefined, rest[0]] : rest;
-  if (rest.length === 1 && rest[0] === undefined) {
+  if (rest.length > 0 && rest[0] === undefined) {
     throw new InvalidArgumentError('The entity of whoCan() is undefined. Pass one, or leave it out.');
   }
   checkOptions('whoCan()', given, ['tenant', ...PAGE_OPTIONS]);

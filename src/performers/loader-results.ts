@@ -20,7 +20,7 @@ export class LoaderResults {
 
 /** What a loader is taken to depend on: a route's parameters, and all of a context that is a plain object. */
 function inputsOf(context: object): unknown[] {
-  const { params } = context as { params?: unknown };
+  const { params } = context as { params?: Record<string, unknown> };
   const isPlain = isPlainObject(context) || Array.isArray(context);
   return [
     ...Object.entries<unknown>(params ?? {}).flat(2),

@@ -43,10 +43,8 @@ export function placeOfRecord(record: Model): Place {
     );
   }
   // save() would write to the row that the changed key names, and a check would read another row's values.
-  if (
-    record.changed(attribute as keyof Model) &&
-    ![id, undefined].includes(record.previous(attribute as never) as unknown)
-  ) {
+  const earlier: unknown = record.previous(attribute as never);
+  if (record.changed(attribute as keyof Model) && earlier !== undefined && earlier !== id) {
     throw new InvalidArgumentError(`The key of this ${modelOf(record).name} was changed and not saved.`);
   }
   return placeIn(table, id);
