@@ -6,7 +6,7 @@ import { InvalidArgumentError, SetupError, TerminatorError } from '../src/errors
 import { adopt, andThen } from '../src/eventually';
 import type { Eventually } from '../src/eventually';
 import type { Tenant } from '../src/names';
-import { actingPerformerId, allows, loadById, toTenant } from '../src/performers/load';
+import { actingPerformerId, allows, loadById, loadPerformerOf, toTenant } from '../src/performers/load';
 import { Loaded } from '../src/performers/loaded-performer';
 import type { Subject } from '../src/performers/types';
 import { toRule } from '../src/rules/rule';
@@ -64,7 +64,7 @@ interface Visit<Request extends object, Handler> {
   readonly user: unknown;
   readonly performerId: Key | null;
   readonly tenant: string | null;
-  readonly performer: Eventually<Loaded | undefined>;
+  performer: Eventually<Loaded | undefined>;
 }
 
 type Visited<Request extends object, Handler> = Request & { [VISIT]?: Visit<Request, Handler> };
@@ -110,12 +110,13 @@ export class RequestLoader<Request extends object, Handler> {
   load(request: Visited<Request, Handler>): Eventually<Loaded | undefined> {
     const { subject: subjectOf, tenant: tenantOf } = this.options;
     const user = this.framework.userOf(request);
-    if (!subjectOf && !tenantOf) return this.#loadFor(request, user, user, undefined);
+    const subject = subjectOf ? adopt(subjectOf(request)) : user;
+    if (!tenantOf && !(subject instanceof Promise)) return this.#loadFor(request, user, subject, undefined);
 
-    return andThen(subjectOf ? adopt(subjectOf(request)) : user, (subject) =>
+    return andThen(subject, (settled) =>
       // A tenant function may read the user, so a visitor's request does not call it.
-      andThen(subject && tenantOf ? adopt(tenantOf(request)) : undefined, (tenant) =>
-        this.#loadFor(request, user, subject, tenant),
+      andThen(settled && tenantOf ? adopt(tenantOf(request)) : undefined, (tenant) =>
+        this.#loadFor(request, user, settled, tenant),
       ),
     );
   }
@@ -136,17 +137,30 @@ export class RequestLoader<Request extends object, Handler> {
     const tenant = tenantOfRequest(named) ?? inherited;
     if (isSameUser && earlier.tenant === tenant) return earlier.performer;
 
-    this.framework.expose(request, undefined);
-    const owner = subject instanceof Loaded ? subject.user : subject;
-    const loading =
-      performerId === null ? undefined : loadById(this.#core, performerId, owner, tenant, NO_OPTIONS);
-    const visit = { loader: this, user, performerId, tenant, performer: loading };
+    const performer = this.#fetch(subject, performerId, tenant);
+    const visit = { loader: this, user, performerId, tenant, performer };
     request[VISIT] = visit;
-    return andThen(loading, (performer) => {
-      visit.performer = performer;
-      if (request[VISIT] === visit) this.framework.expose(request, performer);
-      return performer;
-    });
+    if (performer instanceof Promise) return this.#exposeLater(request, visit, performer);
+    this.framework.expose(request, performer);
+    return performer;
+  }
+
+  #fetch(subject: unknown, performerId: Key | null, tenant: string | null): Eventually<Loaded | undefined> {
+    if (subject instanceof Loaded) return loadPerformerOf(this.#core, subject, { tenant });
+    return performerId === null ? undefined : loadById(this.#core, performerId, subject, tenant, NO_OPTIONS);
+  }
+
+  async #exposeLater(
+    request: Visited<Request, Handler>,
+    visit: Visit<Request, Handler>,
+    loading: Promise<Loaded | undefined>,
+  ): Promise<Loaded | undefined> {
+    // If the load fails, error handling must not find the previous user's performer.
+    this.framework.expose(request, undefined);
+    const performer = await loading;
+    visit.performer = performer;
+    if (request[VISIT] === visit) this.framework.expose(request, performer);
+    return performer;
   }
 }
 
@@ -161,6 +175,17 @@ export function checkPublic(args: readonly unknown[]): void {
     throw new InvalidArgumentError('allowPublic() takes no arguments. Mount allowPublic(), not allowPublic.');
 }
 
+function loaderOf<Request extends object, Handler>(
+  request: Visited<Request, Handler>,
+): RequestLoader<Request, Handler> {
+  const visit = request[VISIT];
+  if (visit) return visit.loader;
+  throw new SetupError(
+    'NO_PERFORMER_LOADER',
+    'authorize() ran before loadPerformer(). Add app.use(loadPerformer(terminator)) after Passport and before the routes.',
+  );
+}
+
 /** `authorize`, for any framework. */
 export class RequestGuard<Request extends object, Handler> {
   readonly rule: RuleNode;
@@ -173,22 +198,37 @@ export class RequestGuard<Request extends object, Handler> {
     checkHandlers('authorize()', options, ['onDenied', 'onUnauthenticated']);
   }
 
-  /** `context` is what loaders and calculated rules receive. */
+  /** `context` is what loaders and calculated rules receive. With a cached performer, this makes no promise. */
   judge(request: Visited<Request, Handler>, context: unknown = request): Eventually<Verdict<Handler>> {
-    const loader = request[VISIT]?.loader;
-    if (!loader) {
-      throw new SetupError(
-        'NO_PERFORMER_LOADER',
-        'authorize() ran before loadPerformer(). Add app.use(loadPerformer(terminator)) after Passport and before the routes.',
-      );
-    }
-    return andThen(loader.load(request), (performer) =>
-      andThen(allows(performer, this.rule, context), (allowed) => {
-        if (allowed) return { allowed, performer };
-        const [own, shared] = [this.options, loader.options];
-        const forVisitor = performer ? undefined : (own.onUnauthenticated ?? shared.onUnauthenticated);
-        return { allowed, performer, handler: forVisitor ?? own.onDenied ?? shared.onDenied };
-      }),
-    );
+    const performer = loaderOf(request).load(request);
+    if (performer instanceof Promise)
+      return performer.then((loaded) => this.#decide(request, loaded, context));
+    return this.#decide(request, performer, context);
+  }
+
+  /** The app's answer for a performer who is refused, if it gave one. */
+  refusalOf(request: Visited<Request, Handler>): Handler | undefined {
+    return this.options.onDenied ?? loaderOf(request).options.onDenied;
+  }
+
+  #decide(
+    request: Visited<Request, Handler>,
+    performer: Loaded | undefined,
+    context: unknown,
+  ): Eventually<Verdict<Handler>> {
+    const allowed = allows(performer, this.rule, context);
+    if (allowed instanceof Promise)
+      return allowed.then((settled) => this.#verdict(request, performer, settled));
+    return this.#verdict(request, performer, allowed);
+  }
+
+  #verdict(
+    request: Visited<Request, Handler>,
+    performer: Loaded | undefined,
+    allowed: boolean,
+  ): Verdict<Handler> {
+    if (allowed) return { allowed, performer };
+    const forVisitor = this.options.onUnauthenticated ?? loaderOf(request).options.onUnauthenticated;
+    return { allowed, performer, handler: (performer ? undefined : forVisitor) ?? this.refusalOf(request) };
   }
 }

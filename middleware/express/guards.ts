@@ -6,7 +6,7 @@ import type { Rules } from '../../src/rules/rule';
 import type { Terminator } from '../../src/terminator';
 import { markGuard, markLoader, markPublic } from '../marks';
 import { checkPublic, refresh, REFUSAL, RequestGuard, RequestLoader, toError } from '../request-guard';
-import type { Framework, Identification, Refusals } from '../request-guard';
+import type { Framework, Identification, Refusals, Verdict } from '../request-guard';
 
 declare global {
   namespace Express {
@@ -35,20 +35,44 @@ const express: Framework<Request> = {
   },
 };
 
-/** Express 4 does not catch rejections. `done` runs outside the `try`, so that `next` is never called twice. */
-function settle<T>(work: () => Eventually<T>, done: (result: T) => void, next: NextFunction): void {
-  const fail = (error: unknown): void => {
-    next(toError(error));
-  };
+/**
+ * Express 4 does not catch rejections. `done` runs outside the `try`, so that `next` is never called twice.
+ * Both functions take the request as an argument, so that none has to be made for it.
+ */
+function settle<T>(
+  work: (req: Request) => Eventually<T>,
+  done: (next: NextFunction, result: T, req: Request, res: Response) => void,
+  req: Request,
+  res: Response,
+  next: NextFunction,
+): void {
   let result: Eventually<T>;
   try {
-    result = work();
+    result = work(req);
   } catch (error) {
-    fail(error);
+    next(toError(error));
     return;
   }
-  if (result instanceof Promise) result.then(done, fail);
-  else done(result);
+  if (result instanceof Promise) {
+    result.then(
+      (settled) => done(next, settled, req, res),
+      (error: unknown) => next(toError(error)),
+    );
+  } else done(next, result, req, res);
+}
+
+function goOn(next: NextFunction): void {
+  next();
+}
+
+function enforce(
+  next: NextFunction,
+  { allowed, handler }: Verdict<RefusalHandler>,
+  req: Request,
+  res: Response,
+): void {
+  if (allowed) next();
+  else refuse(handler, req, res, next);
 }
 
 /** Answers with the app's handler, or with 403 if there is none. */
@@ -60,7 +84,8 @@ export function refuse(
 ): void {
   const { statusCode } = res;
   const forbid = (): void => {
-    if (!res.headersSent) res.status(REFUSAL.status).type(REFUSAL.type).send(REFUSAL.body);
+    if (res.headersSent) res.end();
+    else res.status(REFUSAL.status).type(REFUSAL.type).send(REFUSAL.body);
   };
   const onward = (signal?: unknown): void => {
     // After a guard that was mounted with use() or all(), the next route is the very one that it guards.
@@ -75,6 +100,8 @@ export function refuse(
   settle(
     () => adopt((handler ?? forbid)(req, res, onward)),
     () => undefined,
+    req,
+    res,
     onward,
   );
 }
@@ -82,39 +109,25 @@ export function refuse(
 /** Puts the current performer on `req.performer`. Mount it after Passport and before the routes. */
 export function loadPerformer(terminator: Terminator, options: LoadPerformerOptions = {}): Guard {
   const loader = new RequestLoader(terminator, express, options);
-  return markLoader<Guard>(function loadPerformer(req, _res, next) {
-    settle(
-      () => loader.load(req as Request),
-      () => next(),
-      next,
-    );
+  const load = loader.load.bind(loader);
+  return markLoader<Guard>(function loadPerformer(req, res, next) {
+    settle(load, goOn, req as Request, res, next);
   });
 }
 
 /** Calls `next()` if the rules allow, and answers 403 if not. An array of rules means any of them. */
 export function authorize(rules: Rules, options: AuthorizeOptions = {}): Guard {
   const guard = new RequestGuard<Request, RefusalHandler>(rules, options);
-  return markGuard<Guard>(function authorize(request, res, next) {
-    const req = request as Request;
-    settle(
-      () => guard.judge(req),
-      ({ allowed, handler }) => {
-        if (allowed) next();
-        else refuse(handler, req, res, next);
-      },
-      next,
-    );
+  const judge = guard.judge.bind(guard);
+  return markGuard<Guard>(function authorize(req, res, next) {
+    settle(judge, enforce, req as Request, res, next);
   }, guard.rule);
 }
 
 /** Marks a route as open on purpose. */
 export function allowPublic(...extra: []): Guard {
   checkPublic(extra);
-  return markPublic<Guard>(function allowPublic(req, _res, next) {
-    settle(
-      () => refresh(req),
-      () => next(),
-      next,
-    );
+  return markPublic<Guard>(function allowPublic(req, res, next) {
+    settle(refresh, goOn, req as Request, res, next);
   });
 }

@@ -5,7 +5,7 @@ import type { Rules } from '../../src/rules/rule';
 import type { Terminator } from '../../src/terminator';
 import { markGuard, markLoader, markPublic } from '../marks';
 import { checkPublic, refresh, REFUSAL, RequestGuard, RequestLoader, toError } from '../request-guard';
-import type { Framework, Identification, Refusals } from '../request-guard';
+import type { Framework, Identification, Refusals, Verdict } from '../request-guard';
 
 declare module 'koa' {
   interface DefaultState {
@@ -29,16 +29,35 @@ const koa: Framework<ParameterizedContext> = {
   },
 };
 
-/** Koa takes a rejection with `undefined` for no error, and never answers. What `done` throws is not ours to change. */
-function settle<T>(work: () => Eventually<T>, done: (result: T) => Promise<unknown>): Promise<unknown> {
-  const fail = (error: unknown): Promise<never> => Promise.reject(toError(error) as Error);
+/** Koa takes a rejection with `undefined` for no error, and never answers. */
+const fail = (error: unknown): Promise<never> => Promise.reject(toError(error) as Error);
+
+/** What `done` throws is not ours to change. Both functions take the context, so that none has to be made for it. */
+function settle<T>(
+  work: (ctx: ParameterizedContext) => Eventually<T>,
+  done: (next: Next, result: T, ctx: ParameterizedContext) => Promise<unknown>,
+  ctx: ParameterizedContext,
+  next: Next,
+): Promise<unknown> {
   let result: Eventually<T>;
   try {
-    result = work();
+    result = work(ctx);
   } catch (error) {
     return fail(error);
   }
-  return result instanceof Promise ? result.then(done, fail) : done(result);
+  return result instanceof Promise
+    ? result.then((settled) => done(next, settled, ctx), fail)
+    : done(next, result, ctx);
+}
+
+const goOn = (next: Next): Promise<unknown> => next();
+
+function enforce(
+  next: Next,
+  { allowed, handler }: Verdict<RefusalHandler>,
+  ctx: ParameterizedContext,
+): Promise<unknown> {
+  return allowed ? next() : refuse(handler, ctx);
 }
 
 /** Answers with the app's handler, or with 403 if there is none. */
@@ -60,25 +79,21 @@ export async function refuse(handler: RefusalHandler | undefined, ctx: Parameter
 /** Puts the current performer on `ctx.state.performer`. Mount it after Passport and before the routes. */
 export function loadPerformer(terminator: Terminator, options: LoadPerformerOptions = {}): Middleware {
   const loader = new RequestLoader(terminator, koa, options);
+  const load = loader.load.bind(loader);
   const mayReadParams = Boolean(options.tenant ?? options.subject);
   return markLoader<Middleware>(function loadPerformer(ctx, next) {
     // Until a router has matched there are no params, and `ctx.params.org` would throw.
     if (mayReadParams) ctx.params ??= {};
-    return settle(
-      () => loader.load(ctx),
-      () => next(),
-    );
+    return settle(load, goOn, ctx, next);
   });
 }
 
 /** Goes on if the rules allow, and answers 403 if not. An array of rules means any of them. */
 export function authorize(rules: Rules, options: AuthorizeOptions = {}): Middleware {
   const guard = new RequestGuard<ParameterizedContext, RefusalHandler>(rules, options);
+  const judge = guard.judge.bind(guard);
   return markGuard<Middleware>(function authorize(ctx, next) {
-    return settle(
-      () => guard.judge(ctx),
-      ({ allowed, handler }) => (allowed ? next() : refuse(handler, ctx)),
-    );
+    return settle(judge, enforce, ctx, next);
   }, guard.rule);
 }
 
@@ -86,9 +101,6 @@ export function authorize(rules: Rules, options: AuthorizeOptions = {}): Middlew
 export function allowPublic(...extra: []): Middleware {
   checkPublic(extra);
   return markPublic<Middleware>(function allowPublic(ctx, next) {
-    return settle(
-      () => refresh(ctx),
-      () => next(),
-    );
+    return settle(refresh, goOn, ctx, next);
   });
 }

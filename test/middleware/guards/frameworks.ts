@@ -32,6 +32,7 @@ function configure(passport: any, User: any) {
 function onExpress(express: any) {
   return {
     ...forExpress,
+    userOf: (req) => req.user,
     performerOf: (req) => req.performer,
     setPerformer: (req, performer) => (req.performer = performer),
     login: (req, user) => promisify(req.login).call(req, user),
@@ -70,6 +71,7 @@ function onExpress(express: any) {
 
 const onKoa = {
   ...forKoa,
+  userOf: (ctx) => ctx.state.user,
   performerOf: (ctx) => ctx.state.performer,
   setPerformer: (ctx, performer) => (ctx.state.performer = performer),
   login: (ctx, user) => ctx.login(user),

@@ -36,6 +36,7 @@ onEachFramework(
         const app = await serve(
           (router, handler) => {
             router.get('/shared', authorize(admins), handler);
+            router.get('/mixed', authorize(admins, { onDenied: withStatus(410) }), handler);
             router.get(
               '/own',
               authorize(admins, { onDenied: withStatus(410), onUnauthenticated: withStatus(401) }),
@@ -49,6 +50,7 @@ onEachFramework(
         await agent.get('/own').expect(410);
         await app.visitor.get('/shared').expect(302).expect('Location', '/login');
         await app.visitor.get('/own').expect(401);
+        await app.visitor.get('/mixed').expect(302);
       });
 
       test('goes to onDenied for a visitor too, and stays 403 unless that sets a status', async () => {
@@ -112,7 +114,7 @@ onEachFramework(
         for (const error of await errorsFor(thrown)) expect(error).toBe(thrown);
       });
 
-      test.each([undefined, 'route'])('that throws %p is still an error', async (thrown) => {
+      test.each([undefined, null, 'route'])('that throws %p is still an error', async (thrown) => {
         for (const error of await errorsFor(thrown))
           expect(error).toMatchObject({ code: 'NOT_AN_ERROR', cause: thrown });
       });
