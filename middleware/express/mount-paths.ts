@@ -1,29 +1,25 @@
-import { readPath } from '../route-coverage/paths';
+import { readPath, UNREADABLE } from '../route-coverage/paths';
 import type { Matching, Path } from '../route-coverage/paths';
-import { compiledPathOf } from './compiled-paths';
 
 /** How each release of Express's router remembers the path given to `use`. */
 export interface Mount {
-  /** Express 5 with router 2.3. */
+  /** Express 5 with router 2.3. Router 2.2 keeps the path out of reach. */
   readonly rawPath?: string | RegExp | readonly (string | RegExp)[];
   /** Express 5: the path was `/`, or left out. */
   readonly slash?: boolean;
-  /** Express 5. */
-  readonly matchers?: readonly object[];
   /** Express 4. */
   readonly regexp?: RegExp & { readonly fast_slash?: boolean };
   readonly keys?: readonly { readonly name: string | number }[];
 }
 
 const LITERAL = /^(?:[\p{L}\p{N}_~@%,;=&-]|\\[/.-])*$/u;
-// As Express 4.20 and later, Express 4 before that, and Express 5 compile "/:name".
-const PARAMETER = /\(\?:\\\/\(\[\^\\?\/\]\+\?\)\)|\\\/\(\?:\(\[\^\\?\/\]\+\?\)\)|\\\/\(\[\^\\?\/\]\+\)/;
-const EXPRESS_4 = /\^(.*?)\\\/\?\(\?=\\\/\|\$\)(?:\|(?=\^)|$)/gy;
-const EXPRESS_5 = /\^\(\?:(.*)\)\(\?:\\\/\$\)\?\(\?=\\\/\|\$\)$/gy;
+// As Express 4 compiles "/:name", from 4.20 on and before that.
+const PARAMETER = /\(\?:\\\/\(\[\^\\?\/\]\+\?\)\)|\\\/\(\?:\(\[\^\\?\/\]\+\?\)\)/;
+const MOUNT = /\^(.*?)\\\/\?\(\?=\\\/\|\$\)(?:\|(?=\^)|$)/gy;
 
-/** The paths that a regular expression was compiled from, if they are made of plain segments and parameters. */
-function decompile(regexp: RegExp, keys: Mount['keys'] = [], form: RegExp): (string | RegExp)[] {
-  const found = [...regexp.source.matchAll(form)];
+/** The paths that Express 4 compiled a regular expression from, if they are made of plain segments and parameters. */
+function decompile(regexp: RegExp, keys: Mount['keys'] = []): (string | RegExp)[] {
+  const found = [...regexp.source.matchAll(MOUNT)];
   const parts = found.map(([, body = '']) => body.split(PARAMETER));
   const isWhole = found.map(([text]) => text).join('') === regexp.source && /^i?$/.test(regexp.flags);
   if (!isWhole || !parts.flat().every((part) => LITERAL.test(part))) return [regexp];
@@ -42,13 +38,8 @@ export function isAtRoot(mount: Mount): boolean {
 
 function sourcesOf(mount: Mount): (string | RegExp | undefined)[] {
   if (isAtRoot(mount)) return [''];
-  if (mount.regexp) return decompile(mount.regexp, mount.keys, EXPRESS_4);
-  if (mount.rawPath !== undefined)
-    return [mount.rawPath].flat().map((path) => (typeof path === 'string' ? path.replace(/\/+$/, '') : path));
-  return (mount.matchers ?? [{}]).flatMap((matcher) => {
-    const compiled = compiledPathOf(matcher);
-    return compiled ? decompile(compiled.regexp, compiled.keys, EXPRESS_5) : [undefined];
-  });
+  if (mount.regexp) return decompile(mount.regexp, mount.keys);
+  return [mount.rawPath].flat().map((path) => (typeof path === 'string' ? path.replace(/\/+$/, '') : path));
 }
 
 /** The paths that something was mounted on with `use`. */
@@ -58,7 +49,7 @@ export function mountPathsOf(mount: Mount, router: Pick<Matching, 'isCaseSensiti
   const sources = sourcesOf(mount);
   const paths = sources.map((source): Path => {
     if (source !== undefined) return readPath(source, matching);
-    return { ...matching, text: '/<unknown>', segments: [], rest: 'unclear' };
+    return { ...matching, text: UNREADABLE, segments: [], rest: 'unclear' };
   });
   if (sources.length === 1 || sources.every((source) => typeof source === 'string')) return paths;
 

@@ -51,33 +51,34 @@ function layersOf(value: unknown): Layers | undefined {
 }
 
 function routeSteps({ stack: layers }: Route, paths: readonly Path[]): Step[] {
-  const stackFor = (method?: string): Mounted[] =>
-    layers
-      .filter((layer) => (layer.method ?? method) === method && !isErrorHandler(layer.handle))
-      .map(({ handle }) => handle);
-  const named = [...new Set(layers.flatMap(({ method }) => method ?? []))];
-  const forAll = (stack: Mounted[]): Step => ({
+  const functionsFor = (method?: string): Mounted[] =>
+    layers.filter((layer) => (layer.method ?? method) === method).map(({ handle }) => handle);
+  const step = (functions: Mounted[], methods?: [string, ...string[]]): Step => ({
     type: 'route',
     paths,
-    method: 'ALL',
-    methods: undefined,
-    stack,
+    method: methods?.[0] ?? 'ALL',
+    methods,
+    stack: functions.filter((fn) => !isErrorHandler(fn)),
+    rescues: functions.flatMap((fn, at) => (isErrorHandler(fn) ? at : [])).map((at, earlier) => at - earlier),
   });
+  const named = [...new Set(layers.flatMap(({ method }) => method ?? []))];
 
   // app.all() adds the same functions under each method.
-  const first = stackFor(named[0]);
-  const isSame = (stack: Mounted[]): boolean =>
-    stack.length === first.length && stack.every((fn, at) => fn === first[at]);
-  if (named.length >= METHODS.length && named.map(stackFor).every(isSame)) return [forAll(first)];
+  const first = functionsFor(named[0]);
+  const isSame = (functions: Mounted[]): boolean =>
+    functions.length === first.length && functions.every((fn, at) => fn === first[at]);
+  if (named.length >= METHODS.length && named.map(functionsFor).every(isSame)) return [step(first)];
 
-  const steps = named.map((name): Step => {
-    const method = name.toUpperCase();
-    const methods = name === 'get' && !named.includes('head') ? [method, 'HEAD'] : [method];
-    return { type: 'route', paths, method, methods, stack: stackFor(name) };
-  });
+  const steps = named.map((name) =>
+    step(
+      functionsFor(name),
+      name === 'get' && !named.includes('head') ? ['GET', 'HEAD'] : [name.toUpperCase()],
+    ),
+  );
   // Beside other methods' handlers, a guard added with all() is for those, and not for later routes.
-  const common = stackFor();
-  return named.length === 0 || common.some(mayAnswer) ? [...steps, forAll(common)] : steps;
+  const common = functionsFor();
+  const answers = common.some((fn) => !isErrorHandler(fn) && mayAnswer(fn));
+  return named.length === 0 || answers ? [...steps, step(common)] : steps;
 }
 
 /** `above` holds the routers on the way here. `isMounted`: one of them has a path. */
@@ -99,9 +100,9 @@ function stepsOf(router: Layers, above: readonly unknown[], isMounted: boolean):
         sources.map((source) => readPath(source, { ...matching, isExpress4 })),
       );
     }
-    if (isErrorHandler(fn)) return [];
-
     const paths = mountPathsOf(layer, shared);
+    if (isErrorHandler(fn)) return [{ type: 'rescue', paths }];
+
     const hasPath = !isAtRoot(layer);
     const inner = layersOf(fn);
     if (inner && !above.includes(fn)) {

@@ -32,6 +32,8 @@ const ARITY = 2;
 const SUB_APP = /\.mountPath\b|next\(\) called multiple times/;
 // koa-static.
 const STATIC_FILES = /["']HEAD["'][^]*\.path\b[^]*404/;
+// router.allowedMethods(), which comes after the routes and answers with no more than their methods.
+const ALLOWED_METHODS = /\.matched\b[^]*[aA]llowed[^]*OPTIONS/;
 // What the releases of @koa/router put after the prefix when `use` is given no path.
 const NO_PATH = /(?:\(\?:\\\/\|\$\)|\(\[\^\/\]\*\)|\{\/\*rest\})$/;
 
@@ -99,17 +101,18 @@ function outlineOf(app: unknown): Outline {
   if (!Array.isArray(middleware))
     throw new InvalidArgumentError(`Expected a Koa app or router, but got ${show(app)}.`);
 
-  const steps = (middleware as (Mounted & { router?: unknown })[]).map((fn): Step =>
-    isRouter(fn.router)
-      ? {
-          type: 'router',
-          paths: [EVERYWHERE],
-          steps: routerSteps(fn.router),
-          skipsSlash: false,
-          isSealed: true,
-        }
-      : mountedStep(fn, EVERYWHERE),
-  );
+  const steps = (middleware as (Mounted & { router?: unknown })[]).flatMap((fn): Step[] => {
+    if (!isRouter(fn.router)) return sourceHas(fn, ALLOWED_METHODS) ? [] : [mountedStep(fn, EVERYWHERE)];
+    return [
+      {
+        type: 'router',
+        paths: [EVERYWHERE],
+        steps: routerSteps(fn.router),
+        skipsSlash: false,
+        isSealed: true,
+      },
+    ];
+  });
   return { steps, arity: ARITY, isPart: false };
 }
 

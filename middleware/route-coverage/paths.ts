@@ -25,6 +25,9 @@ export interface Path extends Matching {
 /** True for every request to a route, false if it is not meant for the route, or else the reason for doubt. */
 export type Cover = boolean | string;
 
+/** Stands for a path that the router does not give away. */
+export const UNREADABLE = '/<unknown>';
+
 const SEGMENT = /^\/(?::\w+|[\p{L}\p{N}_.~@%,;=&-]+)/u;
 const OPTIONAL_GROUPS = /^(?:\{\/[^{}]*\}\??)+/;
 const OPTIONAL_PARAMETERS = /^(?:\/\.?:\w+(?:\(.*?\))?[*?]+)+/;

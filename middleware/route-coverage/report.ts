@@ -6,6 +6,7 @@ import { leavesOf } from '../../src/rules/rule';
 import type { ReadOptions } from '../../src/store/database';
 import { findIds, unknownNameError } from '../../src/store/definitions';
 import type { Session } from '../../src/store/session';
+import { UNREADABLE } from './paths';
 import type { Mounted, Outline } from './steps';
 import { survey } from './survey';
 import type { RouteInfo, Survey } from './survey';
@@ -95,14 +96,13 @@ export async function assertGuarded(
   const open = openRoutes(found, accept);
   const problems = [...open, ...(await undefinedNames(found, await db.read(options)))];
   if (problems.length === 0) return;
-  const advice =
-    'Put authorize() or allowPublic() before each handler. List what is unknown, and that you vouch for, in the option "accept".';
-  throw new SetupError(
-    'UNGUARDED_ROUTES',
-    [
-      'Not every route is guarded:',
-      ...problems.map((problem) => `  ${problem}`),
-      ...(open.length > 0 ? [advice] : []),
-    ].join('\n'),
-  );
+  const lines = ['Not every route is guarded:', ...problems.map((problem) => `  ${problem}`)];
+  if (open.length > 0) {
+    lines.push(
+      'Put authorize() or allowPublic() before each handler. List what is unknown, and that you vouch for, in the option "accept".',
+    );
+  }
+  if (open.some((problem) => problem.includes(UNREADABLE)))
+    lines.push('Express 5 shows the paths given to use() from router 2.3 on. Run: npm update router');
+  throw new SetupError('UNGUARDED_ROUTES', lines.join('\n'));
 }

@@ -1,10 +1,11 @@
 import { markOf } from '../marks';
+import { isEverywhere } from './paths';
 import type { Path } from './paths';
 
 /** A middleware function or a handler, of any framework. */
 export type Mounted = (...args: never[]) => unknown;
 
-/** One thing in a router, in terms that are the same for every framework. Error handlers are left out. */
+/** One thing in a router, in terms that are the same for every framework. */
 export type Step = { readonly paths: readonly Path[] } & (
   | {
       readonly type: 'route';
@@ -13,6 +14,8 @@ export type Step = { readonly paths: readonly Path[] } & (
       /** Those that reach it. Undefined for all. */
       readonly methods: readonly string[] | undefined;
       readonly stack: readonly Mounted[];
+      /** For each of Express's error handlers, which `stack` leaves out: how many functions come before it. */
+      readonly rescues?: readonly number[];
     }
   | {
       readonly type: 'router';
@@ -26,6 +29,10 @@ export type Step = { readonly paths: readonly Path[] } & (
       /** Mounted with `use`: taken to pass requests on, suspected of answering them, or holding routes out of sight. */
       readonly type: 'middleware' | 'handler' | 'app';
       readonly fn: Mounted;
+    }
+  | {
+      /** One of Express's error handlers. */
+      readonly type: 'rescue';
     }
 );
 
@@ -48,7 +55,18 @@ export function takesNoNext(fn: Mounted, arity: number): boolean {
   return fn.length > 0 && fn.length < arity;
 }
 
-/** Recognises other packages' functions by text that minifiers keep. It only ever raises a suspicion. */
+/** After an app's last route, a function has nothing to prepare requests for: it is likely there to answer them. */
+export function withFallbacks(steps: readonly Step[]): Step[] {
+  const last = steps.findLastIndex(
+    ({ type, paths }) =>
+      type === 'router' || type === 'route' || (type !== 'rescue' && !paths.some(isEverywhere)),
+  );
+  return steps.map((step, at) =>
+    step.type === 'middleware' && last !== -1 && at > last ? { ...step, type: 'handler' } : step,
+  );
+}
+
+/** Recognises other packages' functions by text that minifiers keep. It never makes anything count as guarded. */
 export function sourceHas(fn: Mounted, telltale: RegExp): boolean {
   return telltale.test(Function.prototype.toString.call(fn));
 }

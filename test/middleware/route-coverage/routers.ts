@@ -15,9 +15,15 @@ function withoutRawPaths(part: any, seen = new Set()) {
 }
 
 export const EXPRESSES: any[] = [
-  { name: 'Express 4', express: express4, major: 4, finish: (app) => app },
-  { name: 'Express 5', express: express5, major: 5, finish: (app) => app },
-  { name: 'Express 5 without raw paths', express: express5, major: 5, finish: withoutRawPaths },
+  { name: 'Express 4', express: express4, major: 4, hasMountPaths: true, finish: (app) => app },
+  { name: 'Express 5', express: express5, major: 5, hasMountPaths: true, finish: (app) => app },
+  {
+    name: 'Express 5 without raw paths',
+    express: express5,
+    major: 5,
+    hasMountPaths: false,
+    finish: withoutRawPaths,
+  },
 ];
 
 /** Each entry on one line: `GET /posts guarded`. */

@@ -49,6 +49,10 @@ function routersOf(paths: unknown[]) {
       { weight: 2, arbitrary: fc.record({ type: fc.constant('use'), path: fc.option(path, { freq: 4 }) }) },
       { weight: 1, arbitrary: fc.record({ type: fc.constant('guardRoute'), method, path }) },
       {
+        weight: 1,
+        arbitrary: fc.record({ type: fc.constantFrom('fail', 'resume'), path: fc.option(path, { freq: 2 }) }),
+      },
+      {
         weight: 2,
         arbitrary: fc.record({
           type: fc.constant('mount'),
@@ -67,6 +71,7 @@ function mount(router: any, plan: any, kit: any, handlers: { reachedBy?: string 
     const at = path === null ? [] : [path];
     if (type === 'use') router.use(...at, kit.guard());
     if (type === 'guardRoute') router[method](path, kit.guard());
+    if (type === 'fail' || type === 'resume') router.use(...at, kit[type]);
     if (type === 'mount') router.use(...at, kit.nest(mount(kit.router(inner), inner, kit, handlers)));
     if (type !== 'route') continue;
     const handler = {};
@@ -81,7 +86,8 @@ async function checkSoundness(paths: unknown[], build: (plan: any, handlers: any
   await fc.assert(
     fc.asyncProperty(routersOf(paths), async (plan) => {
       const handlers: any[] = [];
-      const { listener, routes } = build(plan, handlers);
+      const { listener, listed } = build(plan, handlers);
+      const routes = listed.filter(({ name }) => name === undefined);
       expect(routes).toHaveLength(handlers.length);
       const guarded = handlers.filter((_, at) => routes[at].status === 'guarded');
       if (guarded.length === 0) return;
@@ -106,6 +112,8 @@ test.each(EXPRESSES)(
         router: ({ isSensitive, isStrict }) =>
           express.Router({ caseSensitive: isSensitive, strict: isStrict }),
         nest: (router) => router,
+        fail: (_req, _res, next) => next(new Error('Malformed')),
+        resume: (_error, _req, _res, next) => next(),
         handler: (handler) => (req, _res, next) => {
           handler.reachedBy = `${req.method} ${req.originalUrl}`;
           next();
@@ -115,7 +123,7 @@ test.each(EXPRESSES)(
         forExpress.loadPerformer(terminator),
         mount(kit.router(plan), plan, kit, handlers),
       );
-      return { listener: app, routes: forExpress.listRoutes(finish(app)) };
+      return { listener: app, listed: forExpress.listRoutes(finish(app)) };
     }),
 );
 
@@ -126,6 +134,8 @@ test('on Koa, no visitor reaches a route that is listed as guarded', () =>
       router: ({ isSensitive, isStrict, isExclusive, prefix }) =>
         new Router({ sensitive: isSensitive, strict: isStrict, exclusive: isExclusive, prefix }),
       nest: (router) => router.routes(),
+      fail: (ctx, _next) => ctx.throw(400),
+      resume: (_ctx, next) => next().catch(() => undefined),
       handler: (handler) => (ctx, next) => {
         handler.reachedBy = `${ctx.method} ${ctx.url}`;
         return next();
@@ -138,5 +148,5 @@ test('on Koa, no visitor reaches a route that is listed as guarded', () =>
       // The router itself rejects some mixes of prefixes and paths.
       fc.pre(false);
     }
-    return { listener: app.callback(), routes: forKoa.listRoutes(app) };
+    return { listener: app.callback(), listed: forKoa.listRoutes(app) };
   }));
