@@ -1,6 +1,7 @@
 export { record } from '../record';
 export { allowPublic, authorize, loadPerformer } from './guards';
 export type { AuthorizeOptions, LoadPerformerOptions } from './guards';
+export { consumeQuota, type ConsumeQuotaOptions } from './quota';
 export { assertRoutesGuarded, listRoutes } from './routes';
 export type { AssertRoutesOptions, ListRoutesOptions } from '../route-coverage/report';
 export type { RouteInfo } from '../route-coverage/survey';

@@ -49,6 +49,7 @@ export const pricingTableCss = `.pricing {
   --line: color-mix(in srgb, currentColor 16%, transparent);
   position: relative;
   overflow-x: auto;
+  background: var(--pricing-background, Canvas);
 }
 .pricing table { width: 100%; border-collapse: separate; border-spacing: 0; }
 .pricing caption { padding-block-end: 1rem; font-size: 1.5rem; font-weight: 700; text-align: start; }
@@ -102,5 +103,11 @@ export const pricingTableCss = `.pricing {
   overflow: hidden;
   clip-path: inset(50%);
   white-space: nowrap;
+}
+@media (max-width: 40rem) {
+  .pricing { font-size: 0.875rem; }
+  .pricing th, .pricing td, .pricing .pricing-link { padding-inline: 0.5rem; }
+  .pricing-plan { min-width: 6rem; }
+  .pricing-price { font-size: 1.375rem; }
 }
 `;

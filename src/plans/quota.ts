@@ -1,4 +1,5 @@
 import type { Transaction } from 'sequelize';
+import type { Named } from '../access/grant';
 import { checkOptions, show } from '../arguments';
 import { ForbiddenError, InvalidArgumentError } from '../errors';
 import { checkNameOf, unknownName } from '../names';
@@ -26,11 +27,16 @@ export function checkAmount(amount: unknown): number {
   throw new InvalidArgumentError(`The amount must be a whole number, 1 or more, but is ${show(amount)}.`);
 }
 
-async function quotaOf(file: CaseFile, ability: string, options: ReadOptions): Promise<Quota> {
-  const { access, core, performer } = file;
+/** Throws for a name that was never defined. */
+export function meteredAbility({ access }: CaseFile, ability: string): Named {
   const named = access.catalogue.byName('ability', checkNameOf('ability', ability));
   if (!named) throw access.catalogue.unknown('ability', ability);
+  return named;
+}
 
+async function quotaOf(file: CaseFile, ability: string, options: ReadOptions): Promise<Quota> {
+  const { access, core, performer } = file;
+  const named = meteredAbility(file, ability);
   const { limits, isMember } = allowanceOf(access, ability, Date.now());
   const counters = {
     abilityId: named.key.slice('ability:'.length),

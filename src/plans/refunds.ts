@@ -1,6 +1,6 @@
 import type { Transaction } from 'sequelize';
 import type { Database } from '../store/database';
-import { hasEnded, whenEnded } from '../store/sequelize-internals';
+import { hasEnded, rootOf, whenEnded } from '../store/sequelize-internals';
 import { countAtomically, subtractFromCounts, wasCommitted } from '../store/usage';
 import type { Counters } from '../store/usage';
 
@@ -11,7 +11,7 @@ export interface Receipt {
   readonly at: number;
   /** The app's transaction, if it joined one. */
   readonly transaction: Transaction | null;
-  /** The database's id of the transaction. */
+  /** The database's id of the transaction, or of the savepoint in it. */
   readonly takenIn: string;
 }
 
@@ -26,30 +26,37 @@ export function refundsUnderWay(db: Database, counters: Counters): Promise<void>
   return underWay.get(db)?.get(keyOf(counters));
 }
 
-async function undo(db: Database, { counters, amount, at, transaction, takenIn }: Receipt): Promise<void> {
-  // A rollback has given the amount back already, and so has a COMMIT that failed.
-  if (transaction && !(await wasCommitted(db.session(null), takenIn))) return;
-  await countAtomically(db, null, (session) =>
-    subtractFromCounts(session, counters, amount, new Date(at).toISOString()),
-  );
-}
-
-function warn(error: unknown): void {
+export function warnOfLostRefund(error: unknown): void {
   process.emitWarning(`The quota of a failed request could not be given back: ${String(error)}`, {
     code: 'TERMINATOR_REFUND_FAILED',
   });
 }
 
 /** Undoes a `consume` in the background: at once, or when the transaction that it joined has committed. */
-export function refund(db: Database, receipt: Receipt): void {
+export function refund(db: Database, { counters, amount, at, transaction, takenIn }: Receipt): void {
+  let isDue = true;
+  const undo = async (): Promise<void> => {
+    // A rollback has given the amount back already, and so has a COMMIT that failed.
+    if ((transaction && !(await wasCommitted(db.session(null), takenIn))) || !isDue) return;
+    isDue = false;
+    await countAtomically(db, null, (session) =>
+      subtractFromCounts(session, counters, amount, new Date(at).toISOString()),
+    );
+  };
   const start = (): void => {
     const refunds = underWay.get(db) ?? new Map<string, Promise<void>>();
-    const key = keyOf(receipt.counters);
-    const done = Promise.all([refunds.get(key), undo(db, receipt).catch(warn)]).then(() => {
+    const key = keyOf(counters);
+    const done = Promise.all([refunds.get(key), undo().catch(warnOfLostRefund)]).then(() => {
       if (refunds.get(key) === done) refunds.delete(key);
     });
     underWay.set(db, refunds.set(key, done));
   };
-  if (receipt.transaction && !hasEnded(receipt.transaction)) whenEnded(receipt.transaction, start);
-  else start();
+
+  if (transaction && !hasEnded(transaction)) {
+    whenEnded(transaction, start);
+    return;
+  }
+  // Sequelize calls a transaction finished while its COMMIT is still on the way, so it is tried afterwards too.
+  if (transaction) rootOf(transaction).afterCommit(start);
+  start();
 }

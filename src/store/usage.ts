@@ -16,7 +16,7 @@ export interface Reading {
   /** By the database's clock, in epoch milliseconds. */
   readonly at: number;
   readonly counts: Partial<Record<'performer' | 'tenant', Record<'day' | 'month' | 'all', number>>>;
-  /** The id of the transaction that took the amount. Absent if nothing was taken. */
+  /** The id of the transaction or savepoint that took the amount. Absent if nothing was taken. */
   readonly takenIn?: string;
 }
 

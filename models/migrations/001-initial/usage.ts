@@ -55,6 +55,8 @@ export function usage({ s, idType }: MigrationContext): string {
       moment timestamptz;
       today date;
       so_far jsonb;
+      taken_in bigint;
+      outermost bigint;
     BEGIN
       -- Locks the rows, the tenant's first: its members then queue there, and cannot deadlock over their own.
       INSERT INTO ${s}.usage AS u (ability_id, scope, owner, performer_id)
@@ -74,11 +76,14 @@ export function usage({ s, idType }: MigrationContext): string {
         RETURN so_far;
       END IF;
 
-      UPDATE ${s}.usage u SET counted_on = greatest(u.counted_on, today), in_day = ${plusAmount(inDay)},
-        in_month = ${plusAmount(inMonth)}, in_all = ${plusAmount('u.in_all')}
-      WHERE ${theirs};
+      WITH taken AS (
+        UPDATE ${s}.usage u SET counted_on = greatest(u.counted_on, today), in_day = ${plusAmount(inDay)},
+          in_month = ${plusAmount(inMonth)}, in_all = ${plusAmount('u.in_all')}
+        WHERE ${theirs} RETURNING u.xmin::text::bigint AS writer
+      ) SELECT max(writer), pg_current_xact_id()::text::bigint INTO taken_in, outermost FROM taken;
+      -- A savepoint can be rolled back in a transaction that commits. Only xmin has its id, in 32 bits of the 64.
       RETURN ${s}.read_usage(ability, performer, tenant, moment)
-        || jsonb_build_object('takenIn', pg_current_xact_id()::text);
+        || jsonb_build_object('takenIn', (outermost + ((taken_in - outermost) & 4294967295))::text);
     END $fn$;
 
     -- Gives back to the periods in which the amount was consumed. What later periods counted stays counted.
