@@ -9,6 +9,7 @@ import { InvalidArgumentError } from './errors';
 import { define } from './grants/define';
 import { grantsOf, grantsOn, whoCan } from './grants/lists';
 import { removeDefinition, removePerformer, setRoles, writeGrants } from './grants/write';
+import { noteUserModel } from './identities/users';
 import { Attachments } from './performers/attach';
 import { admit, Guards, runAuthorized } from './performers/guards';
 import { performerByIdentifier } from './performers/identifiers';
@@ -81,6 +82,7 @@ export function createTerminator(options: TerminatorOptions): Terminator {
     attach(model, given = {}) {
       checkModel('attach()', model, core.db.sequelize);
       setup.addUsers(model, attachments.add(model, given));
+      noteUserModel(core, model);
     },
     link: (user, performer, given = {}) => attachments.link(user, performer, given),
     track(model, given = {}) {

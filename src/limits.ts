@@ -9,6 +9,8 @@ export const LIMITS = {
   /** Characters in a plan's display fields, as JSON. */
   display: 16_000,
   displayDepth: 32,
+  /** Bytes in an issuer or a subject: together they have to fit one index entry. */
+  identity: 1024,
   ruleDepth: 64,
   ruleSize: 10_000,
   /** Targets in one write, values in one condition, and records in one query for checks. */
