@@ -1,0 +1,130 @@
+import type { Model, ModelStatic } from 'sequelize';
+import type { Key } from '../../models';
+import { checkFunction, checkName, checkOptions, isPlainObject } from '../../src/arguments';
+import type { Core } from '../../src/core';
+import { SetupError } from '../../src/errors';
+import { toKey } from '../../src/performers/subject';
+import { columnOf } from '../../src/records/table';
+import { checkModel } from '../../src/records/tracking';
+import { findPerformers, searchPerformers } from '../../src/store/console-performers';
+import { labelsOfUsers, searchUsers } from '../../src/store/console-users';
+import type { Session } from '../../src/store/session';
+import type { PerformerInfo } from '../../src/store/who-can';
+import { performerHref } from './links';
+import type { Link } from './links';
+
+/** What the console calls one performer. */
+export interface PerformerLabel {
+  readonly performerId: Key | null;
+  readonly label: string | null;
+}
+
+type Labels = readonly PerformerLabel[] | PromiseLike<readonly PerformerLabel[]>;
+
+interface LabelFunctions {
+  /** The labels of those of these performers that have one. */
+  readonly labels: (performerIds: Key[]) => Labels;
+  /** At most `limit` performers that match what the admin typed, the best first. */
+  readonly search?: (text: string, limit: number) => Labels;
+}
+
+/** An attached model and the attribute that names its users, or functions of the app's own. */
+export type PerformerLabels = { readonly model: ModelStatic<Model>; readonly label: string } | LabelFunctions;
+
+/** A performer as pages show them. */
+export interface Person extends PerformerInfo, Link {}
+
+/** The most that one search finds. */
+export const MOST_FOUND = 50;
+
+function toFunctions(core: Core, given: PerformerLabels): LabelFunctions {
+  if (isPlainObject(given) && 'model' in given) {
+    checkOptions('"performers"', given, ['model', 'label']);
+    const { model, label } = given as Extract<PerformerLabels, { label: string }>;
+    checkModel('"performers"', model, core.db.sequelize);
+    const column = columnOf(model, checkName('The attribute for labels', label));
+    return {
+      labels: (ids) => labelsOfUsers(model, column, ids),
+      search: (text, limit) => searchUsers(model, column, text, limit),
+    };
+  }
+  checkOptions('"performers"', given, ['labels', 'search']);
+  const functions = given as LabelFunctions;
+  checkFunction('"performers.labels"', functions.labels);
+  if (functions.search !== undefined) checkFunction('"performers.search"', functions.search);
+  return functions;
+}
+
+/** Names and finds performers, with the app's help. */
+export class Directory {
+  readonly #app: LabelFunctions | undefined;
+
+  constructor(
+    private readonly core: Core,
+    given: PerformerLabels | undefined,
+  ) {
+    this.#app = given === undefined ? undefined : toFunctions(core, given);
+  }
+
+  async describe(performers: readonly PerformerInfo[]): Promise<Person[]> {
+    const ids = [...new Set(performers.map(({ performerId }) => performerId))];
+    const labels = this.#byKey(this.#app && ids.length > 0 ? await this.#app.labels(ids) : []);
+    return performers.map(({ performerId, identifier }) => ({
+      performerId,
+      identifier,
+      kind: 'performer',
+      text: labels.get(performerId) ?? identifier ?? `Performer ${String(performerId)}`,
+      href: performerHref(performerId),
+    }));
+  }
+
+  async find(session: Session, id: unknown): Promise<Person | undefined> {
+    const key = toKey(session.idType, id);
+    return key === undefined ? undefined : (await this.describe(await findPerformers(session, [key])))[0];
+  }
+
+  /** By key, by the app's search and by identifier, in that order. Gives one more than `MOST_FOUND` if there are. */
+  async search(session: Session, text: string): Promise<Person[]> {
+    const count = MOST_FOUND + 1;
+    const ofApp = this.#byKey(this.#app?.search ? await this.#app.search(text, count) : []);
+    const named = (await searchPerformers(session, text, count)).map(({ performerId }) => performerId);
+    const key = toKey(session.idType, text.replace(/^(#|performer[ #])/i, ''));
+    const ids = [
+      ...new Set([...(key === undefined ? [] : [key]), ...[...ofApp.keys()].slice(0, count), ...named]),
+    ];
+
+    const existing = await this.describe(await findPerformers(session, ids));
+    const rank = (person: Person): number =>
+      person.text === text || person.identifier === text ? -1 : ids.indexOf(person.performerId);
+    return existing.sort((a, b) => rank(a) - rank(b)).slice(0, count);
+  }
+
+  /** The one performer whom the text means, or else those to choose from. */
+  async identify(session: Session, text: string): Promise<Person[]> {
+    if (text.startsWith('#')) {
+      const byKey = await this.find(session, text.slice(1));
+      if (byKey) return [byKey];
+    }
+    const found = await this.search(session, text);
+    const exact = found.filter((person) => person.text === text || person.identifier === text);
+    return exact.length > 0 ? exact : found;
+  }
+
+  #byKey(found: unknown): Map<Key, string | null> {
+    if (
+      !Array.isArray(found) ||
+      !found.every((item) => typeof item === 'object' && item && 'performerId' in item)
+    ) {
+      throw new SetupError(
+        'INVALID_LABELS',
+        `The console's "labels" and "search" must give an array of { performerId, label }, but one gave something else.`,
+      );
+    }
+    return new Map(
+      (found as PerformerLabel[]).flatMap(({ performerId, label }) => {
+        const key = toKey(this.core.db.idType, performerId);
+        return key === undefined ? [] : [[key, label || null] as const];
+      }),
+    );
+  }
+}

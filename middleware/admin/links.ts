@@ -1,0 +1,107 @@
+import type { Key } from '../../models';
+import type { NameKind } from '../../src/names';
+import type { Slice } from '../../src/store/console-names';
+import type { Fields } from './fields';
+import { invalid } from './problem';
+
+export interface Link {
+  readonly text: string;
+  readonly href: string;
+  readonly kind?: NameKind | 'performer';
+}
+
+type Parameters = Readonly<Record<string, string | number | null | undefined>>;
+
+/**
+ * All pages are siblings and all links relative, so the console never needs to know where it is mounted
+ * or what a proxy calls it. Names go in the query, where `..` and `/` mean nothing.
+ */
+export function href(page: string, parameters: Parameters = {}): string {
+  const filled = Object.entries(parameters).filter(([, value]) => (value ?? '') !== '');
+  const query = new URLSearchParams(filled.map(([name, value]): [string, string] => [name, String(value)]));
+  return filled.length > 0 ? `${page}?${query.toString()}` : page;
+}
+
+export type Destination = readonly [page: string, parameters?: Parameters];
+
+export function linkTo({ kind, name }: { kind: NameKind; name: string }): Link {
+  return { kind, text: name, href: href(kind, { name }) };
+}
+
+export function performerHref(id: Key, tenant?: string | null): string {
+  return href('performer', { id, tenant });
+}
+
+/** The page that was asked for, with its query. */
+export class Address {
+  constructor(
+    readonly page: string,
+    readonly query: Fields,
+  ) {}
+
+  /** This address with some parameters changed, and without the notice of the last change. */
+  with(changes: Parameters = {}): string {
+    return href(this.page, { ...Object.fromEntries(this.query.entries()), done: null, ...changes });
+  }
+
+  /** For a list that is paged by the key in `after`, and so can go only onward or back to its start. */
+  pagerTo(label: string, next: string | null): Pager {
+    return {
+      label,
+      summary: '',
+      first: this.query.text('after') ? this.with({ after: null }) : undefined,
+      next: next === null ? undefined : this.with({ after: next }),
+    };
+  }
+}
+
+export interface Pager {
+  readonly label: string;
+  readonly summary: string;
+  readonly first?: string | undefined;
+  readonly previous?: string | undefined;
+  readonly next: string | undefined;
+}
+
+/** One list's place among its pages. */
+export class Paging {
+  /** One row more than is shown, to tell whether there is a next page. */
+  readonly slice: Slice;
+  readonly #number: number;
+
+  constructor(
+    private readonly address: Address,
+    private readonly parameter: string,
+    private readonly size = 50,
+  ) {
+    const given = address.query.text(parameter) || '1';
+    if (!/^[1-9]\d{0,5}$/.test(given)) throw invalid('A page number must be from 1 to 999999.');
+    this.#number = Number(given);
+    this.slice = { offset: (this.#number - 1) * size, count: size + 1 };
+  }
+
+  /** `found` is what was read for `slice`. */
+  of<Row>(label: string, found: readonly Row[], total?: number): { rows: Row[]; pager: Pager } {
+    const rows = found.slice(0, this.size);
+    const { offset } = this.slice;
+    const count = (number: number): string => number.toLocaleString('en');
+    const range = `${label} ${count(offset + 1)}–${count(offset + rows.length)}`;
+    const to = (number: number): string =>
+      this.address.with({ [this.parameter]: number > 1 ? number : null });
+    return {
+      rows,
+      pager: {
+        label,
+        summary: rows.length === 0 ? '' : total === undefined ? range : `${range} of ${count(total)}`,
+        previous: this.#number > 1 ? to(this.#number - 1) : undefined,
+        next: found.length > this.size ? to(this.#number + 1) : undefined,
+      },
+    };
+  }
+
+  /** For a list that is at hand whole. */
+  ofAll<Row>(label: string, all: readonly Row[]): { rows: Row[]; pager: Pager } {
+    const { offset, count } = this.slice;
+    return this.of(label, all.slice(offset, offset + count), all.length);
+  }
+}

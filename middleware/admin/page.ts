@@ -1,0 +1,77 @@
+import type { Transaction } from 'sequelize';
+import type { Core } from '../../src/core';
+import type { WriteOptions } from '../../src/store/database';
+import type { Session } from '../../src/store/session';
+import type { Terminator } from '../../src/terminator';
+import type { Directory } from './directory';
+import type { Fields } from './fields';
+import type { Address, Destination } from './links';
+import type { Problem } from './problem';
+import type { TemplateName } from './views/templates';
+
+/** What a page has to work with. */
+export interface Visit {
+  readonly terminator: Terminator;
+  readonly core: Core;
+  readonly directory: Directory;
+  /** For reading. */
+  readonly session: Session;
+  readonly address: Address;
+  readonly query: Fields;
+  /** A form that was refused, so that the page can show it again as it was filled in. */
+  readonly posted?: Fields | undefined;
+}
+
+export const SECTIONS = {
+  roles: 'Roles',
+  plans: 'Plans',
+  abilities: 'Abilities',
+  performers: 'Performers',
+  why: 'Why?',
+  who: 'Who can?',
+  audit: 'Audit log',
+} as const;
+
+export interface View {
+  readonly template: TemplateName;
+  readonly title: string;
+  readonly section?: keyof typeof SECTIONS;
+  readonly data: object;
+  readonly problem?: Problem | undefined;
+}
+
+/** An address names a notice by its key, so that a link cannot put words on a page. */
+export const NOTICES = {
+  created: 'Created.',
+  saved: 'Saved.',
+  unchanged: 'There was nothing to save.',
+  granted: 'Granted.',
+  denied: 'Denied.',
+  revoked: 'Revoked.',
+  lifted: 'The denial is lifted.',
+  absent: 'That had been removed already.',
+  deleted: 'Deleted.',
+} as const;
+
+export interface Outcome {
+  readonly notice: keyof typeof NOTICES;
+  /** Where to go next. By default, back to the page. */
+  readonly next?: Destination;
+}
+
+export interface Writing extends WriteOptions {
+  readonly transaction: Transaction;
+}
+
+/** Makes the change that a form asks for. It may be run twice, the first time to be rolled back. */
+export type Action = (
+  visit: Pick<Visit, 'terminator' | 'core' | 'query'>,
+  form: Fields,
+  writing: Writing,
+) => Promise<Outcome>;
+
+export interface Page {
+  show(visit: Visit): Promise<View>;
+  /** By the form's field `do`. */
+  readonly actions?: Readonly<Record<string, Action>>;
+}

@@ -1,0 +1,28 @@
+import { PLURALS } from '../../../src/names';
+import { readInheritance } from '../../../src/store/console-bundles';
+import type { BundleKind } from '../../../src/store/console-names';
+import { SECTIONS } from '../page';
+import type { Page } from '../page';
+import { draw, MOST_LINKS } from '../picture';
+import { COLUMNS, readMatrix, savingMatrix } from './matrix';
+import { creating, listNames } from './names';
+
+/** The page of all roles, or of all plans. */
+export function bundles(kind: BundleKind): Page {
+  const section = PLURALS[kind];
+  return {
+    async show(visit) {
+      const names = await listNames(visit, kind, COLUMNS);
+      const ids = names.rows.map(({ id }) => id);
+      const picture = draw(await readInheritance(visit.session, kind, ids, MOST_LINKS + 1));
+      const matrix = await readMatrix(visit, kind, names.rows);
+      return {
+        template: 'bundles',
+        title: SECTIONS[section],
+        section,
+        data: { kind, names, picture, matrix },
+      };
+    },
+    actions: { create: creating(kind), matrix: savingMatrix(kind) },
+  };
+}

@@ -1,0 +1,92 @@
+import { toDisplay, toDisplayName } from '../../../src/grants/define';
+import { isPattern, PLURALS } from '../../../src/names';
+import type { NameKind } from '../../../src/names';
+import { readInheritance } from '../../../src/store/console-bundles';
+import type { BundleKind, DefinitionDetails } from '../../../src/store/console-names';
+import { putDefinitions } from '../../../src/store/definitions';
+import { keyOf } from '../../../src/store/grants';
+import { editsOf, toEditable } from '../edits';
+import { href } from '../links';
+import type { Action, Page, Visit } from '../page';
+import { draw, MOST_LINKS } from '../picture';
+import { invalid } from '../problem';
+import { recordTypes } from '../terms';
+import { granting, listGrants, revoking } from './grants';
+import { readMatrix, savingMatrix } from './matrix';
+import { bundleOf, requireDefinition } from './names';
+
+function fieldsOf({ name, display }: DefinitionDetails): Record<'name' | 'display', string> {
+  return { name: name ?? '', display: display ?? '' };
+}
+
+function readDisplay(text: string): string | undefined {
+  let display: unknown;
+  try {
+    display = JSON.parse(text || 'null');
+  } catch {
+    throw invalid('The display fields must be JSON, such as { "price": "$9" }.');
+  }
+  return toDisplay(display);
+}
+
+function editing(kind: NameKind): Action {
+  return ({ core, query }, form, writing) =>
+    core.db.write(writing, async (session) => {
+      const found = await requireDefinition(session, kind, query.text('name'), { lock: true });
+      const { name, display } = editsOf(form, fieldsOf(found));
+      if (name === undefined && display === undefined) return { notice: 'unchanged' };
+      await putDefinitions(session, kind, [
+        {
+          identifier: found.identifier,
+          name: toDisplayName(name === '' ? null : name),
+          display: display === undefined ? undefined : readDisplay(display),
+        },
+      ]);
+      return { notice: 'saved' };
+    });
+}
+
+async function contentsOf(visit: Visit, kind: BundleKind, found: DefinitionDetails): Promise<object> {
+  const { id, identifier: name } = found;
+  return {
+    grants: await listGrants(visit, { holder: keyOf({ kind, id }), search: visit.query.search('q') }, 'page'),
+    matrix: await readMatrix(visit, kind, [found]),
+    picture: draw(await readInheritance(visit.session, kind, [id], MOST_LINKS + 1), { kind, name }),
+    kinds: kind === 'role' ? ['ability', 'role', 'plan'] : ['ability', 'plan'],
+    types: recordTypes(visit.core),
+    history: href('audit', { holder_kind: kind, holder: name }),
+  };
+}
+
+function changesToContents(kind: BundleKind): Record<string, Action> {
+  return {
+    matrix: savingMatrix(kind),
+    grant: granting(async (session, query) => {
+      const { id, identifier } = await requireDefinition(session, kind, query.text('name'));
+      return { kind, id, holder: bundleOf(kind, identifier) };
+    }),
+  };
+}
+
+/** The page of one role, plan or ability. */
+export function definition(kind: NameKind): Page {
+  return {
+    async show(visit) {
+      const found = await requireDefinition(visit.session, kind, visit.query.text('name'));
+      const { id, identifier: name } = found;
+      const data = {
+        kind,
+        found,
+        edit: toEditable(fieldsOf(found), visit.posted),
+        holders: await listGrants(visit, { target: { kind, id } }, 'holders'),
+        deletion: href('delete', { kind, name }),
+        history: href('audit', { target_kind: kind, target: name }),
+        ...(kind === 'ability'
+          ? { who: href('who', { ability: name }), isPattern: isPattern(name) }
+          : await contentsOf(visit, kind, found)),
+      };
+      return { template: 'definition', title: name, section: PLURALS[kind], data };
+    },
+    actions: { edit: editing(kind), revoke: revoking, ...(kind !== 'ability' && changesToContents(kind)) },
+  };
+}

@@ -1,0 +1,53 @@
+import { removeDefinition } from '../../../src/grants/write';
+import { NAME_KINDS, PLURALS } from '../../../src/names';
+import { readAffected } from '../../../src/store/console-bundles';
+import { linkTo } from '../links';
+import type { Page } from '../page';
+import { counted } from '../wording';
+import { requireDefinition } from './names';
+
+const SHOWN = 20;
+
+/** Says who is affected, before a role, plan or ability is deleted. */
+export const deletion: Page = {
+  async show({ session, query, directory }) {
+    const kind = query.choice('kind', NAME_KINDS);
+    const { id, identifier: name } = await requireDefinition(session, kind, query.text('name'));
+    const { performerCount, performers, bundleCount, bundles, denials } = await readAffected(
+      session,
+      kind,
+      id,
+      SHOWN,
+    );
+    const groups = [
+      {
+        total: performerCount,
+        heading: counted(performerCount, 'performer'),
+        links: await directory.describe(performers),
+      },
+      {
+        total: bundleCount,
+        heading: counted(bundleCount, 'role or plan', 'roles and plans'),
+        links: bundles.map(linkTo),
+      },
+    ];
+    return {
+      template: 'deletion',
+      title: `Delete the ${kind} ${name}?`,
+      section: PLURALS[kind],
+      data: {
+        kind,
+        back: linkTo({ kind, name }).href,
+        groups: groups.filter(({ total }) => total > 0),
+        denials: denials > 0 && counted(denials, 'denial'),
+      },
+    };
+  },
+  actions: {
+    async delete({ core, query }, _form, writing) {
+      const kind = query.choice('kind', NAME_KINDS);
+      const wasThere = await removeDefinition(core, kind, query.text('name'), writing);
+      return { notice: wasThere ? 'deleted' : 'absent', next: [PLURALS[kind]] };
+    },
+  },
+};

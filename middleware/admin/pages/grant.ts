@@ -1,0 +1,55 @@
+import { setExpiry, setLimit } from '../../../src/store/console-grants';
+import type { ListedGrant } from '../../../src/store/console-grants';
+import type { Session } from '../../../src/store/session';
+import { editsOf, toEditable } from '../edits';
+import type { Fields } from '../fields';
+import type { Destination } from '../links';
+import type { Page } from '../page';
+import { gone } from '../problem';
+import { expiryField, limitFields, readExpiry, readLimit } from '../terms';
+import type { LimitFields } from '../terms';
+import { findGrant, showGrants } from './grants';
+
+async function requireGrant(session: Session, query: Fields, lock = false): Promise<ListedGrant> {
+  const found = await findGrant(session, query.text('id'), { lock });
+  if (!found) throw gone('That grant');
+  return found;
+}
+
+function takesLimit({ target, effect, on }: ListedGrant): boolean {
+  return target.kind === 'ability' && effect === 'allow' && !on;
+}
+
+function fieldsOf({ expiresAt, limit }: ListedGrant): LimitFields & { expiry: string } {
+  return { expiry: expiryField(expiresAt), ...limitFields(limit) };
+}
+
+function pageOf({ kind, id, name }: ListedGrant['holder']): Destination {
+  return [kind, kind === 'performer' ? { id } : { name }];
+}
+
+/** One grant or denial, to change its expiry and its limit. */
+export const grant: Page = {
+  async show(visit) {
+    const found = await requireGrant(visit.session, visit.query);
+    const [shown] = await showGrants(visit, [found]);
+    return {
+      template: 'grant',
+      title: found.effect === 'deny' ? 'Denial' : 'Grant',
+      data: { grant: shown, takesLimit: takesLimit(found), edit: toEditable(fieldsOf(found), visit.posted) },
+    };
+  },
+  actions: {
+    edit: ({ core, query }, form, writing) =>
+      core.db.write(writing, async (session) => {
+        const found = await requireGrant(session, query, true);
+        const edits = editsOf(form, fieldsOf(found));
+        const { expiry, ...ofLimit } = edits;
+        if (expiry !== undefined)
+          await setExpiry(session, found.id, readExpiry(expiry)?.toISOString() ?? null);
+        if (takesLimit(found) && Object.keys(ofLimit).length > 0)
+          await setLimit(session, found.id, readLimit({ ...limitFields(found.limit), ...ofLimit }));
+        return { notice: Object.keys(edits).length > 0 ? 'saved' : 'unchanged', next: pageOf(found.holder) };
+      }),
+  },
+};

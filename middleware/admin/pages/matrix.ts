@@ -1,0 +1,139 @@
+import { coveringNames } from '../../../src/names';
+import { readCells } from '../../../src/store/console-bundles';
+import type { CellGrant } from '../../../src/store/console-bundles';
+import { renewGrants } from '../../../src/store/console-grants';
+import { searchNames } from '../../../src/store/console-names';
+import type { BundleKind, NameRow } from '../../../src/store/console-names';
+import { keyOf } from '../../../src/store/grants';
+import type { Fields } from '../fields';
+import { linkTo, Paging } from '../links';
+import type { Action, Visit } from '../page';
+import { invalid } from '../problem';
+import { limitInWords, timeInWords } from '../wording';
+import { bundleOf, requireDefinition } from './names';
+
+// Together they keep the form within the 1,000 fields that body parsers take by default.
+export const COLUMNS = 10;
+const ROWS = 50;
+
+interface Cell {
+  /** The column has a live grant of exactly this ability, with no tenant or record. */
+  readonly isOwn: boolean;
+  readonly state: 'denied' | 'own' | 'inherited' | 'none';
+  readonly notes: readonly string[];
+}
+
+function sourceOf({ via, ability }: CellGrant, row: string): string {
+  return [via && `via ${via.name}`, ability !== row && `by ${ability}`].filter(Boolean).join(' ');
+}
+
+function toCell(row: string, grants: readonly CellGrant[]): Cell {
+  const first = (effect: CellGrant['effect'], isScoped: boolean, only = (_: CellGrant) => true) =>
+    grants.find((grant) => grant.effect === effect && grant.isScoped === isScoped && only(grant));
+  const own = first('allow', false, ({ via, ability }) => !via && ability === row);
+  const isLive = ({ expiresAt }: CellGrant): boolean => Number(expiresAt ?? Infinity) > Date.now();
+  const isOwn = own !== undefined && isLive(own);
+  const inherited = first('allow', false, (grant) => grant !== own && isLive(grant));
+  const denial = first('deny', false, isLive);
+  const expiry = new Date(Number(own?.expiresAt ?? NaN));
+
+  const notes = [
+    denial && `denied ${sourceOf(denial, row)}`.trim(),
+    own && !isOwn && 'expired',
+    isOwn && own.limit && limitInWords(own.limit),
+    isOwn && !Number.isNaN(expiry.getTime()) && `until ${timeInWords(expiry)}`,
+    !denial && inherited && sourceOf(inherited, row),
+    !denial && !isOwn && !inherited && first('allow', true) && 'some records or tenants',
+    !denial && first('deny', true) && 'denied in places',
+  ].filter((note) => typeof note === 'string');
+  return { isOwn, notes, state: denial ? 'denied' : isOwn ? 'own' : inherited ? 'inherited' : 'none' };
+}
+
+const boxName = (row: number, column: number): string => `x${row}_${column}`;
+
+/** For each role or plan, the abilities whose box the admin ticked (true) or cleared (false). */
+function changesIn(form: Fields): Map<string, Map<string, boolean>> {
+  const series = (prefix: string, most: number): string[] =>
+    Array.from({ length: most }, (_, at) => form.text(`${prefix}${at}`)).filter(Boolean);
+  const [rows, columns, was] = [series('r', ROWS), series('c', COLUMNS), form.text('was')];
+  if (!/^[01]*$/.test(was) || was.length !== rows.length * columns.length)
+    throw invalid('The matrix did not arrive whole. Reload the page and try again.');
+
+  return new Map(
+    columns.map((name, column) => {
+      const changed = rows.flatMap((ability, row) => {
+        const isTicked = form.has(boxName(row, column));
+        return isTicked === (was[row * columns.length + column] === '1')
+          ? []
+          : [[ability, isTicked] as const];
+      });
+      return [name, new Map(changed)];
+    }),
+  );
+}
+
+export async function readMatrix(
+  visit: Visit,
+  kind: BundleKind,
+  columns: readonly NameRow[],
+): Promise<object> {
+  const { session, address, query, posted } = visit;
+  const holders = columns.map(({ id }) => keyOf({ kind, id }));
+  const paging = new Paging(address, 'rows', ROWS);
+  const filter = { search: query.search('ability'), heldBy: query.has('named') ? holders : undefined };
+  const found = await searchNames(session, 'ability', filter, paging.slice);
+  const { rows: abilities, pager } = paging.of('Abilities', found.rows, found.total);
+  const covering = abilities.map(({ identifier }) => coveringNames(identifier));
+  const grants = await readCells(session, holders, [...new Set(covering.flat())]);
+  const unsaved = posted?.text('do') === 'matrix' ? changesIn(posted) : undefined;
+
+  const rows = abilities.map(({ identifier, name }, row) => {
+    const bearing = grants.filter(({ ability }) => covering[row]?.includes(ability));
+    const cells = columns.map((bundle, column) => {
+      const cell = toCell(
+        identifier,
+        bearing.filter(({ origin }) => origin === holders[column]),
+      );
+      return {
+        ...cell,
+        field: boxName(row, column),
+        label: `${identifier} for ${bundle.identifier}`,
+        isTicked: unsaved?.get(bundle.identifier)?.get(identifier) ?? cell.isOwn,
+      };
+    });
+    return { link: linkTo({ kind: 'ability', name: identifier }), name, cells };
+  });
+  return {
+    columns: columns.map(({ identifier }) => linkTo({ kind, name: identifier })),
+    rows,
+    pager,
+    fields: [
+      ...columns.map(({ identifier }, at) => [`c${at}`, identifier]),
+      ...abilities.map(({ identifier }, at) => [`r${at}`, identifier]),
+      ['was', rows.flatMap(({ cells }) => cells.map(({ isOwn }) => Number(isOwn))).join('')],
+    ],
+  };
+}
+
+/** Writes only the boxes that changed, so that it undoes nothing that another admin did meanwhile. */
+export function savingMatrix(kind: BundleKind): Action {
+  return async ({ terminator, core }, form, writing) => {
+    const changed = [...changesIn(form)].filter(([, boxes]) => boxes.size > 0);
+    for (const [name, boxes] of changed) {
+      const those = (isTicked: boolean): string[] =>
+        [...boxes.keys()].filter((each) => boxes.get(each) === isTicked);
+      await core.db.write(writing, async (session) => {
+        const holder = keyOf({ kind, id: (await requireDefinition(session, kind, name)).id });
+        await renewGrants(
+          session,
+          { holder, effect: 'allow', on: null, tenant: null },
+          'ability',
+          those(true),
+        );
+      });
+      await terminator.grant(bundleOf(kind, name), those(true), writing);
+      await terminator.revoke(bundleOf(kind, name), those(false), writing);
+    }
+    return { notice: changed.length > 0 ? 'saved' : 'unchanged' };
+  };
+}

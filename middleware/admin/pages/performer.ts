@@ -1,0 +1,107 @@
+import type { Access } from '../../../src/access/access';
+import { find, NO_RECORD_GRANTS } from '../../../src/access/finding';
+import { SELF } from '../../../src/access/grant';
+import type { Path } from '../../../src/access/grant';
+import type { Standing } from '../../../src/access/standing';
+import { toTenant } from '../../../src/performers/load';
+import { toKey } from '../../../src/performers/subject';
+import { tenantsOfPerformer } from '../../../src/store/console-performers';
+import { keyOf } from '../../../src/store/grants';
+import { href, linkTo, Paging, performerHref } from '../links';
+import type { Page, Visit } from '../page';
+import { gone } from '../problem';
+import { recordTypes } from '../terms';
+import { toStep } from '../wording';
+import type { Step } from '../wording';
+import { granting, listGrants, revoking } from './grants';
+
+const TENANTS_SHOWN = 12;
+
+/** Without limits: of several, the most generous counts, and that need not be on the shortest path. */
+function stepsOf(path: Path): Step[] {
+  return path.map(({ target, effect, on, tenant, expiresAt }) =>
+    toStep(target, {
+      effect,
+      on,
+      tenant,
+      expiresAt: Number.isFinite(expiresAt) ? new Date(expiresAt) : null,
+    }),
+  );
+}
+
+function deniedNames({ graph, catalogue }: Access, { holders }: Standing, now: number): string[] {
+  const denied = new Set<number>();
+  for (const { abilities } of [...holders.keys()].flatMap((holder) => graph.get(holder) ?? [])) {
+    for (const grants of abilities.values()) {
+      const denial = grants.find(({ effect, on, expiresAt }) => effect === 'deny' && !on && expiresAt > now);
+      if (denial) for (const at of catalogue.coveredBy(denial.target.name)) denied.add(at);
+    }
+  }
+  return catalogue.abilities.filter((_, at) => denied.has(at));
+}
+
+/** Denied abilities first, as they are the ones that surprise. */
+function abilitiesOf({ address, query }: Visit, access: Access, standing: Standing, now: number): object {
+  const words = query.search('ability').toLowerCase().split(/\s+/).filter(Boolean);
+  const names = [
+    ...deniedNames(access, standing, now),
+    ...access.catalogue.abilities.filter((name) => standing.hasAbility(name)),
+  ].filter((name) => words.every((word) => name.toLowerCase().includes(word)));
+
+  const { rows, pager } = new Paging(address, 'rows', 25).ofAll('Abilities', names);
+  return {
+    pager,
+    rows: rows.map((name) => {
+      const { reason, path } = find(access, { kind: 'ability', name }, NO_RECORD_GRANTS, now);
+      return {
+        link: linkTo({ kind: 'ability', name }),
+        isAllowed: reason === 'granted',
+        steps: stepsOf(path),
+      };
+    }),
+  };
+}
+
+export const performer: Page = {
+  async show(visit) {
+    const { core, session, query, directory, address } = visit;
+    const tenant = toTenant(query.text('tenant') || null);
+    const person = await directory.find(session, query.text('id'));
+    const access = person && (await core.source.get(person.performerId, tenant, session.transaction));
+    if (!person || !access) throw gone('That performer');
+
+    const id = person.performerId;
+    const now = Date.now();
+    const standing = access.standing(() => now);
+    const self = keyOf({ kind: 'performer', id });
+    const bundles = [...standing.holders].filter(([key]) => key !== SELF);
+    const tenants = await tenantsOfPerformer(session, id, TENANTS_SHOWN);
+    const paths = new Paging(address, 'bundles', 25).ofAll('Roles and plans', bundles);
+    const data = {
+      person,
+      tenant,
+      tenants: [null, ...tenants].map((each) => ({ tenant: each, href: performerHref(id, each) })),
+      bundles: { pager: paths.pager, rows: paths.rows.map(([, path]) => stepsOf(path)) },
+      abilities: abilitiesOf(visit, access, standing, now),
+      onRecords: await listGrants(
+        visit,
+        { onRecordsOf: [self, ...bundles.map(([key]) => key)], tenant },
+        'records',
+      ),
+      grants: await listGrants(visit, { holder: self, search: query.search('q') }, 'page'),
+      kinds: ['role', 'ability', 'plan'],
+      types: recordTypes(core),
+      why: href('why', { id, tenant }),
+      history: href('audit', { holder_kind: 'performer', holder: `#${String(id)}` }),
+    };
+    return { template: 'performer', title: person.text, section: 'performers', data };
+  },
+  actions: {
+    revoke: revoking,
+    grant: granting((session, query) => {
+      const id = toKey(session.idType, query.text('id'));
+      if (id === undefined) throw gone('That performer');
+      return Promise.resolve({ kind: 'performer', id, holder: { performerId: id } });
+    }),
+  },
+};

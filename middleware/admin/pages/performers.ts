@@ -1,0 +1,48 @@
+import { bundlesOfPerformers, listPerformers } from '../../../src/store/console-performers';
+import { MOST_FOUND } from '../directory';
+import type { Person } from '../directory';
+import { linkTo, Paging } from '../links';
+import type { Pager } from '../links';
+import type { Page, Visit } from '../page';
+
+const BUNDLES_SHOWN = 4;
+
+async function find({
+  session,
+  query,
+  address,
+  directory,
+}: Visit): Promise<{ people: Person[]; pager?: Pager; isCut?: boolean }> {
+  const text = query.search('q');
+  if (text) {
+    const found = await directory.search(session, text);
+    return { people: found.slice(0, MOST_FOUND), isCut: found.length > MOST_FOUND };
+  }
+  const paging = new Paging(address, 'page');
+  const { rows, pager } = paging.of('Performers', await listPerformers(session, paging.slice));
+  return { people: await directory.describe(rows), pager };
+}
+
+export const performers: Page = {
+  async show(visit) {
+    const { people, pager, isCut } = await find(visit);
+    const ids = people.map(({ performerId }) => performerId);
+    const held = await bundlesOfPerformers(visit.session, ids, BUNDLES_SHOWN + 1);
+    const rows = people.map((person) => {
+      const theirs = held.filter(({ performerId }) => performerId === person.performerId);
+      return {
+        person,
+        bundles: theirs
+          .slice(0, BUNDLES_SHOWN)
+          .map((bundle) => ({ link: linkTo(bundle), tenant: bundle.tenant })),
+        hasMore: theirs.length > BUNDLES_SHOWN,
+      };
+    });
+    return {
+      template: 'performers',
+      title: 'Performers',
+      section: 'performers',
+      data: { rows, pager, isCut },
+    };
+  },
+};

@@ -1,0 +1,17 @@
+import { NAME_KINDS } from '../../../src/names';
+import { searchNames } from '../../../src/store/console-names';
+import type { Visit } from '../page';
+
+const MOST = 20;
+
+/** What an input offers while the admin types. */
+export async function suggest({ session, query, directory }: Visit): Promise<string[]> {
+  const kind = query.choice('kind', [...NAME_KINDS, 'performer']);
+  const search = query.search('q');
+  if (kind === 'performer') {
+    const people = search ? await directory.search(session, search) : [];
+    return people.slice(0, MOST).map(({ text }) => text);
+  }
+  const { rows } = await searchNames(session, kind, { search }, { offset: 0, count: MOST });
+  return rows.map(({ identifier }) => identifier);
+}

@@ -1,0 +1,68 @@
+import type { Model, ModelStatic } from 'sequelize';
+import type { Limit } from '../../src/access/grant';
+import { show, suggestion } from '../../src/arguments';
+import type { Core } from '../../src/core';
+import { toLimit } from '../../src/grants/terms';
+import { parseDate } from '../../src/policy/dates';
+import { entity } from '../../src/records/entity';
+import { parseTypeName, tableNameOf, typeName } from '../../src/records/table';
+import type { Entity } from '../../src/records/types';
+import { findPrimaryKey } from '../../src/store/app-tables';
+import { isTypeInUse } from '../../src/store/console-grants';
+import type { Session } from '../../src/store/session';
+import type { Fields } from './fields';
+import { invalid } from './problem';
+
+export const EVERY_RECORD = '*';
+
+/** The types of the app's models. */
+export function recordTypes({ db }: Core): string[] {
+  const tables = db.sequelize.modelManager.models.map((model) => tableNameOf(model as ModelStatic<Model>));
+  return [...new Set(tables.filter(({ schema }) => schema !== db.schema).map(typeName))].sort();
+}
+
+/** Half a record is refused, and so is a type that nothing knows: a misspelt denial would deny nothing. */
+export async function readRecord(core: Core, session: Session, fields: Fields): Promise<Entity | undefined> {
+  const [type, id] = [fields.text('type'), fields.text('record')];
+  if (!type && !id) return undefined;
+  if (!type) throw invalid('Give the type of the record as well as its id.');
+  if (!id) throw invalid(`Give the id of the record, or ${EVERY_RECORD} for every record of the type.`);
+
+  const record = id === EVERY_RECORD ? entity(type) : entity(type, id);
+  const place = await core.places.of(record, session.transaction);
+  const types = recordTypes(core);
+  const isKnown =
+    types.includes(place.type) ||
+    (await findPrimaryKey(session, parseTypeName(place.type))) !== undefined ||
+    (await isTypeInUse(session, place.type));
+  if (!isKnown) throw invalid(`No table is called ${show(type)}.${suggestion(type, types)}`);
+  return record;
+}
+
+export function readExpiry(text: string): Date | null {
+  const expiresAt = text ? parseDate(text) : null;
+  if (expiresAt && expiresAt.getTime() <= Date.now())
+    throw invalid('That expiry has passed. Times are in UTC.');
+  return expiresAt;
+}
+
+/** For a `datetime-local` input, which would show a year that it cannot hold as no expiry at all. */
+export function expiryField(expiresAt: Date | null): string {
+  if (!expiresAt) return '';
+  const year = expiresAt.getUTCFullYear();
+  if (year < 1) return '0001-01-01T00:00';
+  return year > 9999 ? '9999-12-31T23:59' : expiresAt.toISOString().slice(0, 16);
+}
+
+export type LimitFields = Readonly<Record<'limit' | 'period' | 'scope', string>>;
+
+export function readLimit({ limit, period, scope }: LimitFields): Limit | null {
+  if (!limit) return null;
+  if (!/^\d+$/.test(limit))
+    throw invalid(`A limit must be a whole number, 0 or more, but is ${show(limit)}.`);
+  return toLimit({ amount: Number(limit), ...(period && { per: period }), ...(scope && { scope }) });
+}
+
+export function limitFields(limit: Limit | null): LimitFields {
+  return { limit: String(limit?.amount ?? ''), period: limit?.per ?? '', scope: limit?.scope ?? 'performer' };
+}

@@ -1,0 +1,114 @@
+import { PLURALS } from '../names';
+import type { NameKind } from '../names';
+import { unexpired } from './grant-rows';
+import type { Session } from './session';
+
+export type BundleKind = 'role' | 'plan';
+
+/** One page of a list. */
+export interface Slice {
+  readonly offset: number;
+  readonly count: number;
+}
+
+export interface NameRow {
+  readonly id: string;
+  readonly identifier: string;
+  readonly name: string | null;
+}
+
+export interface DefinitionDetails extends NameRow {
+  /** A plan's display fields as JSON text, so that no digit of a number is lost on the way. */
+  readonly display: string | null;
+}
+
+/** A pattern for `ILIKE` that finds the text itself, anywhere. */
+export function containing(text: string): string {
+  return `%${text.replace(/[\\%_]/g, '\\$&')}%`;
+}
+
+/** For `ILIKE ALL`: every word has to occur. */
+export function containingWords(search: string): string[] {
+  return search.split(/\s+/).filter(Boolean).map(containing);
+}
+
+/** The names that match, in order. With `heldBy`, only the abilities that one of those holders names itself. */
+export async function searchNames(
+  session: Session,
+  kind: NameKind,
+  { search, heldBy }: { search: string; heldBy?: readonly string[] | undefined },
+  { offset, count }: Slice,
+): Promise<{ rows: NameRow[]; total: number }> {
+  const { s } = session;
+  const held = heldBy
+    ? `AND d.id IN (SELECT ability_id FROM ${s}.grants WHERE holder = ANY ($4::text[]))`
+    : '';
+  const matching = `FROM ${s}.${PLURALS[kind]} d
+    WHERE (cardinality($1::text[]) = 0 OR concat_ws(' ', identifier, name) ILIKE ALL ($1::text[])) ${held}`;
+  return session.row(
+    `SELECT (SELECT count(*)::integer ${matching}) AS total, to_json(ARRAY(
+       SELECT json_build_object('id', id::text, 'identifier', identifier, 'name', name)
+       FROM (SELECT d.* ${matching} ORDER BY identifier OFFSET $2 LIMIT $3) page ORDER BY identifier
+     )) AS rows`,
+    [containingWords(search), offset, count, ...(heldBy ? [heldBy] : [])],
+  );
+}
+
+export async function findDefinition(
+  session: Session,
+  kind: NameKind,
+  identifier: string,
+  { lock = false } = {},
+): Promise<DefinitionDetails | undefined> {
+  const [row] = await session.rows<DefinitionDetails>(
+    `SELECT id::text, identifier, name, ${kind === 'plan' ? 'jsonb_pretty(display)' : 'NULL'} AS display
+     FROM ${session.s}.${PLURALS[kind]} WHERE identifier = $1 ${lock ? 'FOR NO KEY UPDATE' : ''}`,
+    [identifier],
+  );
+  return row;
+}
+
+/** False if the name is taken. */
+export async function addDefinition(
+  session: Session,
+  kind: NameKind,
+  identifier: string,
+  name: string | null,
+): Promise<boolean> {
+  const added = await session.rows(
+    `INSERT INTO ${session.s}.${PLURALS[kind]} (identifier, name) VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING true`,
+    [identifier, name],
+  );
+  return added.length > 0;
+}
+
+/** Counting stops here, so that a role which everybody holds costs no more than any other. */
+export const MOST_COUNTED = 1000;
+
+export interface Tally {
+  readonly id: string;
+  readonly performers: number;
+  readonly roles: number;
+  readonly plans: number;
+}
+
+/** How many hold an unexpired grant of each of these themselves, up to one past `MOST_COUNTED`. */
+export async function tallyHolders(
+  session: Session,
+  kind: NameKind,
+  ids: readonly string[],
+): Promise<Map<string, Tally>> {
+  const count = (holder: string): string => `(
+    SELECT count(*)::integer FROM (
+      SELECT DISTINCT g.holder_${holder}_id FROM ${session.s}.grants g
+      WHERE g.${kind}_id = wanted.id AND g.holder_${holder}_id IS NOT NULL AND g.effect = 'allow' AND ${unexpired('$2')}
+      LIMIT ${String(MOST_COUNTED + 1)}
+    ) counted
+  ) AS ${holder}s`;
+  const rows = await session.rows<Tally>(
+    `SELECT id::text, ${['performer', 'role', 'plan'].map(count).join(', ')}
+     FROM unnest($1::${session.idType}[]) wanted (id)`,
+    [ids, new Date().toISOString()],
+  );
+  return new Map(rows.map((row) => [row.id, row]));
+}
