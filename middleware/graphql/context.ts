@@ -1,0 +1,150 @@
+import { GraphQLError, OperationTypeNode } from 'graphql';
+import type { GraphQLResolveInfo } from 'graphql';
+import { checkFunction, checkOptions, show } from '../../src/arguments';
+import { InvalidArgumentError, SetupError } from '../../src/errors';
+import { andThen } from '../../src/eventually';
+import type { Eventually } from '../../src/eventually';
+import type { LoadedPerformer } from '../../src/performers/types';
+import type { Terminator } from '../../src/terminator';
+import { RequestLoader } from '../request-guard';
+import type { Framework, Identification, Refusals, RequestGuard, Verdict } from '../request-guard';
+import { isForClient } from './client-errors';
+
+/** A resolver's arguments, which are what loaders and calculated rules receive. */
+export interface ResolverCall<Parent = unknown, Args = Record<string, unknown>, Context = PerformerContext> {
+  readonly parent: Parent;
+  readonly args: Args;
+  readonly context: Context;
+  readonly info: GraphQLResolveInfo;
+}
+
+/** What `loadPerformer` adds to a context. */
+export interface PerformerContext {
+  /** Undefined for a visitor. */
+  performer?: LoadedPerformer | undefined;
+}
+
+/** Gives the error to report instead of `FORBIDDEN`. Whatever else it gives, the field stays refused. */
+export type RefusalHandler<Context = PerformerContext> = (
+  call: ResolverCall<unknown, Record<string, unknown>, Context>,
+) => Error | undefined | PromiseLike<Error | undefined>;
+
+/** How a context leads to a performer, by default through `context.user`, and what a refusal reports. */
+export type LoadPerformerOptions<Context> = Identification<Context> & Refusals<RefusalHandler<Context>>;
+
+/** What the request guard takes for a request: one query, one field of a mutation, or one event. */
+export interface Execution {
+  readonly context: Prepared;
+  started?: Eventually<unknown>;
+}
+
+// An enumerable property, because servers hand resolvers a shallow copy of the context.
+const LOADER = Symbol('terminator.loader');
+
+interface Prepared extends PerformerContext {
+  user?: unknown;
+  [LOADER]?: RequestLoader<Execution, RefusalHandler>;
+}
+
+const graphql: Framework<Execution> = {
+  userOf: ({ context }) => context.user,
+  // Resolvers run side by side on one context, so it must not lose its performer while a load is under way.
+  expose: () => undefined,
+};
+
+/**
+ * Makes a function that puts the current performer on a GraphQL context as `performer`, and resolves to
+ * that context. Call it in the server's `context` function.
+ */
+export function loadPerformer<Context extends object = object>(
+  terminator: Terminator,
+  options: LoadPerformerOptions<Context> = {},
+): <Given extends Context>(context: Given) => Promise<Given & PerformerContext> {
+  checkOptions('loadPerformer()', options, ['subject', 'tenant', 'onDenied', 'onUnauthenticated']);
+  const ofExecution = <T>(name: string, ask: ((context: Context) => T) | undefined) => {
+    if (ask === undefined) return undefined;
+    checkFunction(`The option "${name}" of loadPerformer()`, ask);
+    return ({ context }: Execution) => ask(context as Context);
+  };
+  const loader = new RequestLoader<Execution, RefusalHandler>(terminator, graphql, {
+    ...(options as Refusals<RefusalHandler>),
+    subject: ofExecution('subject', options.subject),
+    tenant: ofExecution('tenant', options.tenant),
+  });
+
+  return async (given) => {
+    if (!isContext(given) || given instanceof Promise) {
+      throw new InvalidArgumentError(`A context must be an object such as { user }, but is ${show(given)}.`);
+    }
+    const context: Prepared = given;
+    try {
+      context.performer = await loader.load({ context });
+    } catch (error) {
+      if (!isForClient(error)) throw error;
+      const extensions = { code: error.code, http: { status: error.status } };
+      throw new GraphQLError(error.message, { originalError: error, extensions });
+    }
+    context[LOADER] = loader;
+    return given;
+  };
+}
+
+function isContext(context: unknown): context is Prepared {
+  return typeof context === 'object' && context !== null;
+}
+
+/** An object that lives as long as the execution. A context does not: it may last as long as a socket. */
+function keyOf(info: Partial<GraphQLResolveInfo> = {}): object {
+  if (info.operation?.operation === OperationTypeNode.QUERY && info.variableValues)
+    return info.variableValues;
+  let root = info.path;
+  while (root?.prev) root = root.prev;
+  // A resolver that is called directly may be given no info.
+  return root ?? {};
+}
+
+const executions = new WeakMap<object, Execution>();
+
+function executionOf({ context, info }: ResolverCall): Execution {
+  const key = keyOf(info);
+  const known = executions.get(key);
+  if (known?.context === context) return known;
+  const execution = { context };
+  if (!known) executions.set(key, execution);
+  return execution;
+}
+
+function loaderOf({ context }: ResolverCall): Prepared[typeof LOADER] {
+  return isContext(context) ? context[LOADER] : undefined;
+}
+
+/** Brings `context.performer` up to date for a resolver that has no rules. */
+export function refresh(call: ResolverCall): Eventually<void> {
+  const loader = loaderOf(call);
+  if (!loader) return undefined;
+  return andThen(loader.load(executionOf(call)), (performer) => {
+    call.context.performer = performer;
+  });
+}
+
+/** Judges one resolver call, and leaves the performer who was judged on the context. */
+export function judge(
+  guard: RequestGuard<Execution, RefusalHandler>,
+  call: ResolverCall,
+): Eventually<Verdict<RefusalHandler>> {
+  const loader = loaderOf(call);
+  if (!loader) {
+    throw new SetupError(
+      'NO_PERFORMER_LOADER',
+      "A guarded resolver got a context that has not been through loadPerformer(). Return loadPerformer(terminator)({ user }) from the server's context function.",
+    );
+  }
+  const execution = executionOf(call);
+  execution.started ??= andThen(loader.load(execution), () => (execution.started = true));
+  return andThen(execution.started, () =>
+    andThen(guard.judge(execution, call), (verdict) => {
+      call.context.performer = verdict.performer;
+      return verdict;
+    }),
+  );
+}

@@ -1,0 +1,8 @@
+export { record } from '../record';
+export { authorize } from './authorize';
+export { loadPerformer } from './context';
+export type { LoadPerformerOptions, PerformerContext, ResolverCall } from './context';
+export { guardSchema } from './guard-schema';
+export type { GuardSchemaOptions } from './guard-schema';
+export { allowPublic } from './rule-map';
+export type { RuleMap } from './rule-map';
