@@ -1,9 +1,13 @@
 import type { Core } from '../core';
+import { exportPolicy } from './export';
+import { importPolicy } from './import';
 import type { PolicyCalls } from './types';
 
 export type { PolicyCalls };
 
-export function policyCalls(_core: Core): PolicyCalls {
-  const pending = () => Promise.reject(new Error('Policy files are not built yet.'));
-  return { exportPolicy: pending, importPolicy: pending };
+export function policyCalls(core: Core): PolicyCalls {
+  return {
+    exportPolicy: (options = {}) => exportPolicy(core, options),
+    importPolicy: (source, options = {}) => importPolicy(core, source, options),
+  };
 }

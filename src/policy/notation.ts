@@ -5,8 +5,9 @@ import { InvalidArgumentError } from '../errors';
 import type { BundleReference, NameReference } from '../grants/references';
 import { toLimit } from '../grants/terms';
 import { checkNameOf, NAME_KINDS } from '../names';
+import { formatDate, parseDate } from './dates';
 
-export { formatDate, parseDate } from './dates';
+export { formatDate, parseDate };
 
 /** `performer:IDENTIFIER`, or by key: `performer#42`, and in a file `performer#42/FINGERPRINT`. */
 export type PerformerNotation =
@@ -121,4 +122,14 @@ export function parseEffect(text: string): Effect {
   const effect = text.trim().toLowerCase();
   if (effect === 'allow' || effect === 'deny') return effect;
   throw new InvalidArgumentError(`The effect must be allow or deny, but is ${show(text)}.`);
+}
+
+/** An expiry in a file, in its one written form. `never` clears a stored one. */
+export function toExpiryTerm(text: string): string | null {
+  return /^never$/i.test(text) ? null : formatDate(parseDate(text));
+}
+
+/** A limit in a file, in its one written form. `unlimited` clears a stored one. */
+export function toLimitTerm(text: string): string | null {
+  return /^unlimited$/i.test(text) ? null : formatLimit(parseLimit(text));
 }

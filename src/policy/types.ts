@@ -8,7 +8,7 @@ export type PolicyFormat = 'yaml' | 'json' | 'csv';
 export interface ExportOptions extends ReadOptions {
   /** YAML by default. */
   readonly format?: PolicyFormat | undefined;
-  /** Leaves out performers, and the grants of roles and plans that name a tenant or a single record. */
+  /** Leaves out performers, and the grants of roles and plans that name a tenant or a single record. Not for CSV. */
   readonly definitionsOnly?: boolean | undefined;
 }
 
