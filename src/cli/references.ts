@@ -1,0 +1,112 @@
+import type { Option } from 'commander';
+import type { Place } from '../access/grant';
+import { show } from '../arguments';
+import { InvalidArgumentError, NoPerformerError } from '../errors';
+import { NameIds, plan, role } from '../grants/references';
+import type { Holder, NameReference, Target } from '../grants/references';
+import { checkNameOf } from '../names';
+import { toKey } from '../performers/subject';
+import { formatName, formatPerformer, parseOn, parseTarget } from '../policy/notation';
+import type { HolderNotation, PerformerNotation } from '../policy/notation';
+import { entity } from '../records/entity';
+import { parseTypeName } from '../records/table';
+import type { Entity } from '../records/types';
+import { tableExists } from '../store/app-tables';
+import { findPerformerBy } from '../store/cli-grants';
+import type { StoredPerformer } from '../store/cli-grants';
+import { keyOf } from '../store/grants';
+import type { Session } from '../store/session';
+import { valued } from './options';
+import type { Terminal } from './terminal';
+
+export interface ScopeFlags {
+  readonly on?: Place;
+  readonly tenant?: string;
+}
+
+export const onOption = (): Option =>
+  valued('--on <entity>', 'TABLE:ID for one record, or TABLE for all of them', parseOn);
+
+export const tenantOption = (): Option => valued('--tenant <tenant>', 'within this tenant');
+
+/** As in the library, a name without a kind is an ability's. */
+export function parseLooseTarget(text: string): NameReference {
+  return /^\s*(ability|role|plan)\s*:/i.test(text)
+    ? parseTarget(text)
+    : { kind: 'ability', name: checkNameOf('ability', text) };
+}
+
+export function toTarget({ kind, name }: NameReference): Target {
+  return kind === 'ability' ? name : { role, plan }[kind](name);
+}
+
+export function toEntity({ type, id }: Place): Entity {
+  return id === null ? entity(type) : entity(type, id);
+}
+
+/** An app may name entities that are no tables, so this is only a warning. */
+export async function warnOfNoTable(
+  terminal: Terminal,
+  session: Session,
+  on: Place | undefined,
+): Promise<void> {
+  if (on && !(await tableExists(session, parseTypeName(on.type))))
+    await terminal.note(
+      `warning: There is no table ${show(on.type)}. --on takes a table's name, not a model's.`,
+    );
+}
+
+export async function findPerformer(
+  session: Session,
+  named: PerformerNotation,
+  advice = '',
+): Promise<StoredPerformer> {
+  if ('identifier' in named) {
+    const found = await findPerformerBy(session, 'identifier', named.identifier);
+    if (found) return found;
+    const isKey = toKey(session.idType, named.identifier) !== undefined;
+    const hint = isKey ? ` A key is written performer#${named.identifier}.` : '';
+    throw new NoPerformerError(`No performer has the identifier ${show(named.identifier)}.${hint}${advice}`);
+  }
+  const key = toKey(session.idType, named.key);
+  const found = key !== undefined && (await findPerformerBy(session, 'id', key));
+  if (!found) throw new NoPerformerError(`No performer has the key ${show(named.key)}.`);
+  if (named.fingerprint !== undefined && named.fingerprint !== found.fingerprint)
+    throw new NoPerformerError(
+      `In this database performer#${named.key} is someone else: the fingerprint differs.`,
+    );
+  return found;
+}
+
+export interface FoundHolder {
+  /** For the library's calls. */
+  readonly holder: Holder;
+  /** As grants store it. */
+  readonly key: string;
+  readonly name: string;
+  readonly performer?: StoredPerformer;
+}
+
+export async function findHolder(session: Session, named: HolderNotation, advice = ''): Promise<FoundHolder> {
+  if (named.kind !== 'performer') {
+    const key = keyOf((await NameIds.find(session, [named])).of(named));
+    return { holder: { role, plan }[named.kind](named.name), key, name: formatName(named) };
+  }
+  const performer = await findPerformer(session, named, advice);
+  const { id, identifier } = performer;
+  const key = keyOf({ kind: 'performer', id });
+  return { holder: { performerId: id }, key, name: formatPerformer(id, identifier), performer };
+}
+
+/** The stored keys. A name that was never defined throws, and a pattern that nobody has is left out. */
+export async function findTargets(session: Session, targets: readonly NameReference[]): Promise<string[]> {
+  const ids = await NameIds.find(session, targets);
+  return targets.filter((target) => ids.has(target)).map((target) => keyOf(ids.of(target)));
+}
+
+export function requirePerformer(named: HolderNotation): PerformerNotation {
+  if (named.kind === 'performer') return named;
+  throw new InvalidArgumentError(
+    `Only a performer is checked. "terminator show" lists what a ${named.kind} holds.`,
+  );
+}
