@@ -1,0 +1,55 @@
+import { execFileSync } from 'node:child_process';
+import { cpus } from 'node:os';
+import path from 'node:path';
+import { Argument, program } from 'commander';
+import { Client } from 'pg';
+import { startPostgres } from '../example-server/postgres';
+
+/** Each part, and the option that names its data. */
+const PARTS = {
+  decisions: 'roles',
+  route: undefined,
+  freshness: undefined,
+  'cold-load': undefined,
+  records: undefined,
+  catalogue: 'catalogue',
+  'policy-import': 'catalogue',
+  console: 'catalogue',
+} as const;
+
+type Part = keyof typeof PARTS;
+
+async function run(chosen: Part[], files: { roles?: string; catalogue?: string }): Promise<void> {
+  const postgres = await startPostgres({ settings: { shared_buffers: '512MB', max_wal_size: '4GB' } });
+  const admin = new Client(postgres.url);
+  try {
+    await admin.connect();
+    const { rows } = await admin.query<{ server_version: string }>('SHOW server_version');
+    const versions = `Node ${process.versions.node}, PostgreSQL ${rows[0]?.server_version ?? ''}`;
+    console.log(`${cpus().length} × ${cpus()[0]?.model ?? ''}, ${versions}\n`);
+    console.log('| Work | Result | Target |\n| --- | --- | --- |');
+
+    for (const part of chosen.length > 0 ? chosen : (Object.keys(PARTS) as Part[])) {
+      await admin.query('CREATE DATABASE bench');
+      const file = PARTS[part] && files[PARTS[part]];
+      // A process for each part, so that one's compiled code and garbage do not colour the next.
+      execFileSync(
+        process.execPath,
+        [...process.execArgv, '--expose-gc', path.join(__dirname, 'part.ts'), part, ...(file ? [file] : [])],
+        { stdio: 'inherit', env: { ...process.env, DATABASE_URL: new URL('/bench', postgres.url).href } },
+      );
+      await admin.query('DROP DATABASE bench WITH (FORCE)');
+    }
+  } finally {
+    await admin.end();
+    await postgres.stop();
+  }
+}
+
+void program
+  .name('npm run bench --')
+  .addArgument(new Argument('[parts...]', 'the parts to run; all by default').choices(Object.keys(PARTS)))
+  .option('--roles <file>', 'JSON: [{ role, permissions, users }]')
+  .option('--catalogue <file>', 'JSON: [{ name, permissions }]')
+  .action(run)
+  .parseAsync();
