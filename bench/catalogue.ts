@@ -6,7 +6,7 @@ import { openInstance, toDefinitions } from './instance';
 import type { Instance } from './instance';
 import { count, figure, withinFactor } from './report';
 import type { Measure, Row } from './report';
-import { median, timed } from './timing';
+import { median, memoryInUse, timed } from './measuring';
 
 type Roles = ReturnType<typeof largeCatalogue>;
 
@@ -61,14 +61,6 @@ async function defining(url: string, roles: Roles): Promise<Row[]> {
   }
   const work = `\`define\` of ${count(pairs)} pairs, against a raw bulk insert with our triggers off`;
   return [withinFactor(work, median(ours), median(raw), 3)];
-}
-
-function memoryInUse(): number {
-  assert(globalThis.gc, 'Run node with --expose-gc.');
-  globalThis.gc();
-  globalThis.gc();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
 }
 
 async function caching(url: string, roles: Roles): Promise<Row[]> {

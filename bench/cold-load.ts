@@ -5,7 +5,7 @@ import { openInstance, toDefinitions } from './instance';
 import type { Instance } from './instance';
 import { count, withinFactor } from './report';
 import type { Measure } from './report';
-import { race } from './timing';
+import { race } from './measuring';
 
 const ROLES = 10;
 const ROUNDS = 400;

@@ -9,7 +9,7 @@ import type { RoleData } from './data';
 import { openInstance, toDefinitions } from './instance';
 import { count, duration, figure } from './report';
 import type { Measure, Row } from './report';
-import { race } from './timing';
+import { race } from './measuring';
 
 // The cheap comparison comes first in the matcher, as Casbin's docs advise.
 const CASBIN_MODEL = `

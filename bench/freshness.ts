@@ -6,7 +6,7 @@ import { openInstance } from './instance';
 import { duration } from './report';
 import type { Measure, Row } from './report';
 import { openClient, READERS, startServer } from './route-client';
-import { median, percentile, timed } from './timing';
+import { median, percentile, timed } from './measuring';
 
 const ROUNDS = 500;
 

@@ -15,6 +15,7 @@ const PARTS = {
   catalogue: 'catalogue',
   'policy-import': 'catalogue',
   console: 'catalogue',
+  soak: undefined,
 } as const;
 
 type Part = keyof typeof PARTS;

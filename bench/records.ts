@@ -6,7 +6,7 @@ import { times } from './data';
 import { openInstance } from './instance';
 import { count, withinFactor } from './report';
 import type { Measure, Row } from './report';
-import { race } from './timing';
+import { race } from './measuring';
 
 const ROWS = 1_000_000;
 const GRANTS = [10, 100, 100_000];

@@ -5,7 +5,7 @@ import { openInstance } from './instance';
 import { figure } from './report';
 import type { Measure } from './report';
 import { openClient, READERS, startServer } from './route-client';
-import { race } from './timing';
+import { race } from './measuring';
 
 const CONNECTIONS = 20;
 const REQUESTS = 50;

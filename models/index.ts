@@ -63,7 +63,8 @@ export function defineModels(sequelize: Sequelize, schema: string, idType: IdTyp
     tableName: string,
     attributes: ModelAttributes,
   ): ModelStatic<M> {
-    // Every option that the app's global `define` could set is overridden.
+    // Every option that the app's global `define` could set is overridden. An empty object would be merged.
+    const none = null as never;
     const model = sequelize.define<M>(`${schema}_${name}`, attributes, {
       schema,
       tableName,
@@ -72,12 +73,10 @@ export function defineModels(sequelize: Sequelize, schema: string, idType: IdTyp
       paranoid: false,
       version: false,
       omitNull: false,
-      defaultScope: {},
-      scopes: {},
-      hooks: {},
-      indexes: [],
-      validate: {},
+      hooks: none,
+      validate: none,
     });
+    model.addScope('defaultScope', {}, { override: true });
     // Migrations own these tables: the app's sync(), drop() and truncate() must not see them.
     sequelize.modelManager.removeModel(model);
     return model;

@@ -1,12 +1,11 @@
-import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
-import { createServer, type AddressInfo } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { giveToServer } from './account';
 import { embeddedBinaries } from './binaries';
 import { openCluster } from './cluster';
+import { freePort } from './free-port';
 import { runServer, type ServerOptions, type Settings } from './server';
 
 export interface PostgresOptions {
@@ -77,12 +76,4 @@ async function start(server: Omit<ServerOptions, 'port'>, fixedPort: number | un
       await sleep(200);
     }
   }
-}
-
-async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
 }

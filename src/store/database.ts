@@ -65,9 +65,7 @@ export class Database implements SchemaSettings {
   /** A session for a call that only reads, on a schema that this release can serve. */
   async read(options: ReadOptions): Promise<Session> {
     const session = this.session(this.transactionOf(options));
-    session.checkSchema(
-      (await session.row<{ state: SchemaState }>(`SELECT ${schemaStateSql(this.s)} AS state`)).state,
-    );
+    await session.requireServable();
     return session;
   }
 

@@ -3,7 +3,7 @@ import type { QueryOptions, Sequelize, Transaction } from 'sequelize';
 import type { IdType } from '../../models/migrations/migration';
 import { InheritanceError, NoPerformerError } from '../errors';
 import { quoteName } from './quote';
-import { checkServable, notMigrated } from './schema-state';
+import { checkServable, notMigrated, schemaStateSql } from './schema-state';
 import type { SchemaState } from './schema-state';
 
 export interface SchemaSettings {
@@ -61,6 +61,12 @@ export class Session {
 
   checkSchema(state: SchemaState): void {
     checkServable(this.settings.schema, this.idType, state);
+  }
+
+  async requireServable(): Promise<void> {
+    this.checkSchema(
+      (await this.row<{ state: SchemaState }>(`SELECT ${schemaStateSql(this.s)} AS state`)).state,
+    );
   }
 
   async #query(sql: string, options: QueryOptions): Promise<unknown> {

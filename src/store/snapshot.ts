@@ -5,6 +5,7 @@ import { GRANT_ROW, inTenant } from './grant-rows';
 import type { GrantRow } from './grant-rows';
 import { schemaStateSql } from './schema-state';
 import type { SchemaState } from './schema-state';
+import { driverErrorOf } from './session';
 import type { Session } from './session';
 
 /** What a role or plan holds for all tenants, or for one. */
@@ -92,12 +93,18 @@ export async function readSnapshot(
   const sql = statements.get(name) ?? snapshotSql(session.s, known !== undefined).replace(/\s+/g, ' ');
   statements.set(name, sql);
 
-  const { state, snapshot } = await session.row<{ state: SchemaState; snapshot: Snapshot }>(sql, [
-    performerId,
-    `performer:${String(performerId)}`,
-    tenant ?? '',
-    ...(known ? [known.catalogue, known.parts] : []),
-  ]);
+  const bind = [performerId, `performer:${String(performerId)}`, tenant ?? ''];
+  const { state, snapshot } = await session
+    .row<{ state: SchemaState; snapshot: Snapshot }>(
+      sql,
+      known ? [...bind, known.catalogue, known.parts] : bind,
+    )
+    .catch(async (error: unknown) => {
+      // A schema that this release cannot serve may fail the statement before its state comes back.
+      if (!session.transaction && /^(22|42)/.test(driverErrorOf(error).code ?? ''))
+        await session.requireServable();
+      throw error;
+    });
   session.checkSchema(state);
   return snapshot;
 }

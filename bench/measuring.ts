@@ -1,3 +1,5 @@
+import assert from 'node:assert/strict';
+
 export function percentile(values: readonly number[], fraction: number): number {
   return (
     values.toSorted((a, b) => a - b)[Math.min(values.length - 1, Math.floor(values.length * fraction))] ?? NaN
@@ -30,4 +32,12 @@ export async function race<Name extends string>(
   }
   const medians = entries.map(({ name, times }) => [name, median(times.slice(Math.ceil(rounds / 5)))]);
   return Object.fromEntries(medians) as Record<Name, number>;
+}
+
+export function memoryInUse(): number {
+  assert(globalThis.gc, 'Run node with --expose-gc.');
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
 }
