@@ -138,7 +138,7 @@ async function surprises(connection: Connection, holder: FoundHolder, request: R
 
 async function change(invocation: Invocation, request: Request): Promise<void> {
   const { terminal } = invocation;
-  const { call, effect, targets, flags } = request;
+  const { effect, targets, flags } = request;
   for (const { kind } of targets)
     checkShape({ holder: request.holder.kind, target: kind, effect, hasOn: false, hasLimit: false });
   const connection = await invocation.connect();
