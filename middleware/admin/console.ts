@@ -126,7 +126,7 @@ export class AdminConsole<Request extends object, Handler> {
       html(sitting.frame, {
         template: 'problem',
         title: 'That did not work',
-        data: {},
+        data: { retry: raw.method === 'POST' ? name + search : 'roles' },
         problem: toProblem(error),
       }),
     );

@@ -29,7 +29,7 @@ section.card:not(.padded) { display: flex; flex-direction: column; }
 .name.plan { border-radius: 1rem; background: var(--plan-soft); color: var(--plan); }
 .kind { font-weight: 400; }
 .chips, .path { display: flex; flex-wrap: wrap; align-items: center; gap: 0.25rem 0.45rem; }
-.chips { gap: 0.4rem 1rem; }
+ul.chips { gap: 0.4rem 1rem; }
 .path li + li::before { content: '→' / ''; margin-right: 0.45rem; color: var(--muted); }
 .verdict { border-left: 4px solid var(--verdict); }
 .verdict h2 { color: var(--verdict); font-size: 1.25rem; }
@@ -41,13 +41,14 @@ th, td { padding: 0.5rem 1rem; text-align: left; font-weight: 400; }
 thead th { color: var(--muted); font-size: 0.75rem; font-weight: 600; white-space: nowrap; }
 tbody th, tbody td, .rows > li + li { border-top: 1px solid var(--line); }
 td { min-width: 8rem; }
+.log td:last-child { min-width: 14rem; }
 .rows > li { display: flex; align-items: center; gap: 0.25rem; min-height: 2.6rem; padding: 0.35rem 1rem; }
 
 button, .button, input, select, textarea { min-height: 2.125rem; padding: 0.3rem 0.7rem; border: 1px solid var(--edge); border-radius: 6px; background: var(--card); color: var(--text); font: inherit; }
 input, select, textarea { min-width: 0; }
 textarea { font-family: var(--mono); resize: vertical; }
 ::placeholder { color: var(--muted); opacity: 1; }
-input[type=checkbox] { width: 1.05rem; height: 1.05rem; min-height: 0; margin: 0; accent-color: var(--accent-fill); }
+input[type=checkbox] { flex: none; width: 1.05rem; height: 1.05rem; min-height: 0; margin: 0; accent-color: var(--accent-fill); }
 button, .button { display: inline-flex; flex: none; align-items: center; padding-inline: 0.85rem; border-color: var(--line); box-shadow: var(--shadow); font-weight: 600; text-decoration: none; white-space: nowrap; cursor: pointer; }
 button:hover, .button:hover { background: var(--sunk); }
 .danger { color: var(--bad); }
@@ -55,6 +56,7 @@ button:hover, .button:hover { background: var(--sunk); }
 .primary:hover { filter: brightness(0.92); }
 .primary.danger { --fill: var(--bad-fill); }
 .small { min-height: 1.8rem; padding: 0 0.6rem; font-size: 0.8125rem; }
+.rows button { justify-content: center; min-width: 4.4rem; }
 .quiet { border-color: transparent; background: none; box-shadow: none; font-weight: 500; }
 .actions, .search { display: flex; flex-wrap: wrap; align-items: center; gap: 0.5rem; }
 .search > input { flex: 1; width: 11rem; }
@@ -80,6 +82,7 @@ summary.button::-webkit-details-marker { display: none; }
 .columns .matrix tr > :first-child { width: 70%; }
 .matrix td { height: 1px; min-width: 0; padding: 0; border-left: 1px solid var(--line); }
 .matrix label { display: flex; flex-direction: column; align-items: center; justify-content: center; gap: 2px; height: 100%; min-height: 2.4rem; padding: 0.3rem; cursor: pointer; }
+.matrix .aside { display: block; margin: 0; }
 .matrix small { color: var(--muted); font-size: 0.6875rem; line-height: 1.2; text-align: center; }
 .matrix .own { background: var(--accent-soft); }
 .matrix .inherited { background: var(--sunk); }
@@ -112,6 +115,8 @@ summary.button::-webkit-details-marker { display: none; }
   .save input { flex: 1; width: 8rem; }
   .save output { flex-basis: 100%; }
   .fields.four { grid-template-columns: repeat(2, minmax(0, 1fr)); }
+  .field > [type=date] { padding-inline: 0.4rem; }
+  .rows > li { padding-right: 0.25rem; gap: 0; }
   th .aside { display: block; margin: 0; }
   .scroll:has(.matrix) { scroll-padding-left: 9.5rem; }
   .matrix tr > :first-child { min-width: 9.5rem; padding-right: 0.4rem; }

@@ -71,6 +71,9 @@ main { display: flex; flex-direction: column; gap: 1.25rem; width: 100%; max-wid
 .columns > .stack { gap: 1.25rem; }
 .columns:not(:has(> :nth-child(2) > *)) { display: block; }
 
+@media (min-width: 72.01rem) {
+  .button.jump { display: none; }
+}
 @media (max-width: 72rem) {
   .columns, .columns.even { grid-template-columns: minmax(0, 1fr); }
 }

@@ -1,5 +1,5 @@
 import { removeDefinition } from '../../../src/grants/write';
-import { NAME_KINDS, PLURALS } from '../../../src/names';
+import { isPattern, NAME_KINDS, PLURALS } from '../../../src/names';
 import { readAffected } from '../../../src/store/console-bundles';
 import { linkTo } from '../links';
 import type { Page } from '../page';
@@ -39,7 +39,8 @@ export const deletion: Page = {
         kind,
         back: linkTo({ kind, name }).href,
         groups: groups.filter(({ total }) => total > 0),
-        denials: denials > 0 && counted(denials, 'denial'),
+        // Nobody has an ability that is gone, so its denials go without consequence.
+        denials: denials > 0 && (kind !== 'ability' || isPattern(name)) && counted(denials, 'denial'),
       },
     };
   },

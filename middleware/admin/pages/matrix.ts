@@ -42,9 +42,9 @@ function toCell(row: string, grants: readonly CellGrant[]): Cell {
     own && !isOwn && 'expired',
     isOwn && own.limit && limitInWords(own.limit),
     isOwn && !Number.isNaN(expiry.getTime()) && `until ${timeInWords(expiry)}`,
-    !denial && inherited && sourceOf(inherited, row),
-    !denial && !isOwn && !inherited && first('allow', true) && 'some records or tenants',
-    !denial && first('deny', true) && 'denied in places',
+    !denial && inherited && `${isOwn ? 'also ' : ''}${sourceOf(inherited, row)}`,
+    !denial && !isOwn && !inherited && first('allow', true) && 'partly granted',
+    !denial && first('deny', true) && 'partly denied',
   ].filter((note) => typeof note === 'string');
   return { isOwn, notes, state: denial ? 'denied' : isOwn ? 'own' : inherited ? 'inherited' : 'none' };
 }

@@ -49,6 +49,7 @@ const definition = `
   <div><p class="eyebrow"><%= it.isPattern ? 'pattern' : it.kind %></p><h1><%= it.found.identifier %></h1>
     <% if (it.found.name) { %><p><%= it.found.name %></p><% } %></div>
   <div class="actions">
+    <% if (it.grants && it.frame.mayChange) { %><a class="button jump" href="#granting">Grant…</a><% } %>
     <% if (it.who) { %><a class="button" href="<%= it.who %>">Who can?</a><% } %>
     <a class="button" href="<%= it.history %>">History</a>
     <% if (it.frame.mayChange) { %><a class="button danger" href="<%= it.deletion %>">Delete…</a><% } %>

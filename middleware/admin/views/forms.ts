@@ -67,7 +67,7 @@ const granting = `
 <% if (it.frame.mayChange) { %>
   <% const isAgain = it.page.refused === 'grant'; %>
   <% const read = (field) => (!isAgain && field === 'tenant' ? it.page.asked(field) : it.page.typed('grant', field)); %>
-  <section class="card">
+  <section class="card" id="granting">
     <header><h2>Grant or deny</h2></header>
     <form class="padded stack" method="post" action="<%= it.page.here %>">
       <%~ include('@action', { action: 'grant' }) %>

@@ -34,7 +34,7 @@ const layout = `<!doctype html>
 
 const problem = `
 <header class="heading"><h1><%= it.page.title %></h1></header>
-<p><a class="button" href="roles">Go to the start</a></p>`;
+<p><a class="button" href="<%= it.retry %>"><%= it.retry === 'roles' ? 'Go to the start' : 'Reload the page' %></a></p>`;
 
 const lockout = `
 <header class="heading"><h1><%= it.page.title %></h1></header>

@@ -69,7 +69,7 @@ const audit = `
 <% if (it.log) { %>
   <div class="card" id="log">
     <% if (it.log.rows.length === 0) { %><p class="empty">No entries match.</p><% } else { %>
-      <table class="stacking">
+      <table class="stacking log">
         <thead><tr><th scope="col">When</th><th scope="col">Change</th><th scope="col">By</th></tr></thead>
         <tbody>
           <% for (const entry of it.log.rows) { %>

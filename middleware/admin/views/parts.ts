@@ -1,5 +1,8 @@
 const link = `<a class="name <%= it.to.kind %>" href="<%= it.to.href %>"><% if (it.to.kind === 'role' || it.to.kind === 'plan') { %><span class="kind"><%= it.to.kind %></span> <% } %><%= it.to.text %></a>`;
 
+/** Lets a narrow column break a name after a separator rather than within a word. */
+const breakable = `<% for (const part of it.text.split(/(?<=[.:/_])/)) { %><%= part %><wbr><% } %>`;
+
 const pager = `
 <% const { label, summary, first, previous, next } = it.pager; %>
 <% if (first || previous || next) { %>
@@ -109,12 +112,12 @@ const matrix = `
       <div class="scroll" role="group" aria-label="Matrix of abilities" tabindex="0">
         <table class="matrix">
           <thead><tr><th scope="col">Ability</th>
-            <% for (const column of columns) { %><th scope="col"><a class="name" href="<%= column.href %>"><%= column.text %></a></th><% } %>
+            <% for (const column of columns) { %><th scope="col"><a class="name" href="<%= column.href %>"><%~ include('@breakable', { text: column.text }) %></a></th><% } %>
           </tr></thead>
           <tbody>
             <% for (const row of rows) { %>
               <tr>
-                <th scope="row"><%~ include('@link', { to: row.link }) %><% if (row.name) { %><span class="aside"><%= row.name %></span><% } %></th>
+                <th scope="row"><a class="name ability" href="<%= row.link.href %>"><%~ include('@breakable', { text: row.link.text }) %></a><% if (row.name) { %><span class="aside"><%= row.name %></span><% } %></th>
                 <% for (const cell of row.cells) { %>
                   <td class="<%= cell.state %>"><label><input type="checkbox" name="<%= cell.field %>" aria-label="<%= [cell.label, ...cell.notes].join(', ') %>"<%= cell.isTicked ? ' checked' : '' %><%= it.frame.mayChange ? '' : ' disabled' %>><% for (const note of cell.notes) { %><small><%= note %></small><% } %></label></td>
                 <% } %>
@@ -125,8 +128,8 @@ const matrix = `
       </div>
       <% if (it.frame.mayChange) { %>
         <div class="save">
-          <output class="grow muted">A tick is a grant of its own, with no tenant or record.</output>
-          <input name="reason" aria-label="Reason for these changes" placeholder="Reason (optional)" maxlength="2000" value="<%= it.page.typed('matrix', 'reason') %>">
+          <output class="grow muted">A tick is a direct grant, with no tenant or record.</output>
+          <input name="reason" aria-label="Reason for these changes" placeholder="Reason" maxlength="2000" value="<%= it.page.typed('matrix', 'reason') %>">
           <button class="primary">Save changes</button>
         </div>
       <% } %>
@@ -135,4 +138,4 @@ const matrix = `
   <%~ include('@pager', { pager, anchor: 'matrix' }) %>
 </section>`;
 
-export const PARTS = { link, pager, marks, path, grants, names, picture, matrix };
+export const PARTS = { link, breakable, pager, marks, path, grants, names, picture, matrix };

@@ -29,7 +29,11 @@ const performer = `
 <header class="heading">
   <div><p class="eyebrow">Performer #<%= it.person.performerId %></p><h1><%= it.person.text %></h1>
     <% if (it.person.identifier && it.person.identifier !== it.person.text) { %><p><%= it.person.identifier %></p><% } %></div>
-  <div class="actions"><a class="button" href="<%= it.why %>">Why?</a><a class="button" href="<%= it.history %>">History</a></div>
+  <div class="actions">
+    <% if (it.frame.mayChange) { %><a class="button jump" href="#granting">Grant…</a><% } %>
+    <a class="button" href="<%= it.why %>">Why?</a>
+    <a class="button" href="<%= it.history %>">History</a>
+  </div>
 </header>
 <div class="columns">
   <div class="stack">
@@ -39,7 +43,7 @@ const performer = `
       <%~ include('@grants', { list: it.grants, ends: ['link'], anchor: 'grants', none: 'No grants to show.' }) %>
     </section>
     <section class="card" id="access">
-      <header><h2>What they may do <%= it.tenant ? 'in ' + it.tenant : 'without a tenant' %></h2>
+      <header><h2>What they may do<%= it.tenant ? ' in ' + it.tenant : '' %></h2>
         <form class="search" action="performer#access">
           <%~ include('@hidden', { pairs: [['id', it.person.performerId]] }) %>
           <input name="tenant" value="<%= it.tenant ?? '' %>" aria-label="Tenant to show" placeholder="Tenant" maxlength="255" autocapitalize="none">
@@ -67,7 +71,7 @@ const performer = `
             <% for (const { link, isAllowed, steps } of it.abilities.rows) { %>
               <tr>
                 <th scope="row"><span class="badge <%= isAllowed ? 'good' : 'bad' %>"><%= isAllowed ? 'allowed' : 'denied' %></span> <%~ include('@link', { to: link }) %></th>
-                <td><%~ include('@path', { steps }) %></td>
+                <td><div class="chips"><% if (steps.length === 1) { %><span class="muted">directly:</span><% } %><%~ include('@path', { steps }) %></div></td>
               </tr>
             <% } %>
           </tbody>

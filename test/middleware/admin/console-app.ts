@@ -67,7 +67,12 @@ const unescape = (html: string) => html.replace(/&(amp|lt|gt|quot|#39);/g, (_, n
 /** What a reader sees of a page, on one line. */
 export function textOf(html: string): string {
   const main = /<main[^>]*>([^]*)<\/main>/.exec(html)?.[1] ?? html;
-  return unescape(main.replace(/<[^>]*>/g, ' ').replace(/\s+/g, ' '));
+  return unescape(
+    main
+      .replaceAll('<wbr>', '')
+      .replace(/<[^>]*>/g, ' ')
+      .replace(/\s+/g, ' '),
+  );
 }
 
 /** A form of a page, with the values that a browser would send if it were left alone. */
