@@ -28,9 +28,13 @@ export function copySchema(
   const copies = new Map<GraphQLType, GraphQLType>();
 
   function copyOf<Type extends GraphQLType>(type: Type): Type {
-    if (isListType(type)) return new GraphQLList(copyOf(type.ofType)) as Type;
-    if (isNonNullType(type)) return new GraphQLNonNull(copyOf(type.ofType)) as Type;
-    return (copies.get(type) ?? type) as Type;
+    return (copies.get(type) ?? rewrap(type)) as Type;
+  }
+
+  function rewrap(type: GraphQLType): GraphQLType {
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- it is made by its constructor
+    if (isListType(type)) return new GraphQLList(copyOf(type.ofType));
+    return isNonNullType(type) ? new GraphQLNonNull(copyOf(type.ofType)) : type;
   }
 
   function withFields<Config extends { interfaces: readonly GraphQLInterfaceType[] }>(

@@ -57,7 +57,7 @@ export function singleSignOn<Account extends Model = Model, Profile = unknown>(
 ): SingleSignOn<Account, Profile> {
   const accounts = new Accounts(coreOf(terminator), options as SingleSignOnOptions);
   return {
-    verify: (identify) => toVerifyCallback(accounts, identify as () => unknown),
+    verify: (identify) => toVerifyCallback(accounts, identify),
     signIn: (identity, given = {}) => accounts.signIn(identity, given) as Promise<Account | null>,
     link: (subject, identity, given = {}) => accounts.link(subject, identity, given),
     unlink: (subject, identity, given = {}) => accounts.unlink(subject, identity, given),

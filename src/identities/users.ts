@@ -1,4 +1,4 @@
-import type { Model, ModelStatic, Transaction } from 'sequelize';
+import type { FindOptions, Model, ModelStatic, Transaction } from 'sequelize';
 import type { Key } from '../../models';
 import { show } from '../arguments';
 import type { Core } from '../core';
@@ -19,7 +19,8 @@ export async function findUser(
   transaction: Transaction | null,
 ): Promise<Model | 'hidden' | undefined> {
   // A replica may not have a user who was made a moment ago, or may still show one who was deleted.
-  const options = { where: { performerId }, transaction, useMaster: true, raw: false, rejectOnEmpty: false };
+  const fixed = { useMaster: true, raw: false, rejectOnEmpty: false };
+  const options: FindOptions = { ...fixed, where: { performerId }, transaction };
   for (const model of userModels.get(core) ?? []) {
     const user = await model.findOne(options);
     if (user) return isSoftDeleted(user) ? 'hidden' : user;

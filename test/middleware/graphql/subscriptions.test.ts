@@ -19,8 +19,14 @@ const FORMS = {
 
 function createFeed() {
   const events = new EventEmitter();
+  /** Every subscriber gets the very same object, as from a publisher in the same process. */
+  function listen() {
+    const source = on(events, 'post');
+    const next = () => source.next().then(({ done, value }) => ({ done, value: value?.[0] }));
+    return { [Symbol.asyncIterator]: () => ({ next, return: () => source.return() }) };
+  }
   return {
-    field: { subscribe: jest.fn(() => on(events, 'post')), resolve: ([post]) => post },
+    field: { subscribe: jest.fn(listen), resolve: (post) => post },
     send: (title: string) => events.emit('post', { title, status: 'draft' }),
     listeners: () => events.listenerCount('post'),
   };
