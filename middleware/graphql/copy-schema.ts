@@ -32,8 +32,8 @@ export function copySchema(
   }
 
   function rewrap(type: GraphQLType): GraphQLType {
-    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- it is made by its constructor
     if (isListType(type)) return new GraphQLList(copyOf(type.ofType));
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- it takes NonNull for List, which has the same shape
     return isNonNullType(type) ? new GraphQLNonNull(copyOf(type.ofType)) : type;
   }
 
