@@ -52,9 +52,6 @@ export class Holdings {
   readonly allowed = new Map<string, Holding>();
   readonly denied = new Map<string, Holding>();
 
-  /** Whole types of which some record is denied. */
-  readonly #spoiled = new Set<string>();
-
   constructor(index: GrantIndex, performer: string, tenant: string | null) {
     const holders = new Set([performer]);
     for (const holder of holders) {
@@ -67,20 +64,20 @@ export class Holdings {
     }
   }
 
+  /** A whole type stands for those of its records that have no grant of their own. */
   has({ target, on }: Holding): boolean {
     const places = on?.id ? [on, { type: on.type, id: null }] : [on];
     if (!isAbility(target)) return places.some((place) => this.allowed.has(keyOf(target, place)));
 
     const targets = coveringNames(target.slice(ABILITY.length)).map((name) => ABILITY + name);
-    const isIn = (set: { has(key: string): boolean }, where: readonly (Place | null)[]): boolean =>
+    const isIn = (set: Map<string, Holding>, where: readonly (Place | null)[]): boolean =>
       targets.some((each) => where.some((place) => set.has(keyOf(each, place))));
-    if (isIn(this.denied, [null, ...places]) || isIn(this.#spoiled, [on])) return false;
+    if (isIn(this.denied, [null, ...places])) return false;
     return this.allowed.has(`${ABILITY}*`) || isIn(this.allowed, places);
   }
 
   #add({ target, effect }: PolicyGrant, on: Place | null): void {
     (effect === 'allow' ? this.allowed : this.denied).set(keyOf(target, on), { target, on });
-    if (effect === 'deny' && on) this.#spoiled.add(keyOf(target, { type: on.type, id: null }));
   }
 
   #addRoleOn(index: GrantIndex, { target, on }: PolicyGrant, tenant: string | null): void {

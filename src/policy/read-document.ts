@@ -54,6 +54,10 @@ function filledText(what: string, value: Value): string {
   );
 }
 
+function displayNameOf(text: string): string | null | undefined {
+  return toDisplayName(text === '' ? null : text);
+}
+
 function limitOf(value: Value): string | null {
   if (value.kind === 'scalar') return isNull(value) ? null : toLimitTerm(value.text);
   const limit = toLimit(toData(value));
@@ -136,6 +140,7 @@ class DocumentReader {
         throw new InvalidArgumentError(`The file says that it is complete, but has no ${show(missing)}.`);
       return flag;
     });
+    fields.text('$schema', String);
     const sections = new Set(NAME_KINDS.filter((kind) => fields.get(PLURALS[kind])));
     this.file.coverage = documentCoverage(sections, isComplete ?? false);
 
@@ -152,7 +157,7 @@ class DocumentReader {
   }
 
   #name(kind: NameKind, value: Value): NameReference {
-    const name = textOf(`The ${kind}'s name`, value);
+    const name = filledText(`The ${kind}'s name`, value);
     let reference = this.#names[kind].get(name);
     if (!reference) this.#names[kind].set(name, (reference = { kind, name: checkNameOf(kind, name) }));
     return reference;
@@ -161,7 +166,7 @@ class DocumentReader {
   #ability(item: Value): void {
     const fields = item.kind === 'mapping' ? new Fields(this.file, 'ability', item) : undefined;
     const { name: identifier } = this.#name('ability', fields?.required('identifier') ?? item);
-    const entry: DefinitionEntry = { line: item.line, name: fields?.nullable('name', toDisplayName) };
+    const entry: DefinitionEntry = { line: item.line, name: fields?.nullable('name', displayNameOf) };
     const first = this.file.definitions.ability.get(identifier);
     if (!first) this.file.definitions.ability.set(identifier, entry);
     else if (first.name !== entry.name)
@@ -179,7 +184,7 @@ class DocumentReader {
     const fields = new Fields(this.file, kind, value);
     definitions.set(name, {
       line: value.line,
-      name: fields.nullable('name', toDisplayName),
+      name: fields.nullable('name', displayNameOf),
       display: fields.read('display', (display) => toDisplay(toData(display))),
     });
     fields.each('inherits', (item) => this.#plainGrant(holder, this.#name(kind, item), item));
@@ -201,7 +206,7 @@ class DocumentReader {
     const performer: PerformerEntry = {
       kind: 'performer',
       line: item.line,
-      key: fields.text('key', (key) => key),
+      key: fields.text('key', (key) => checkText("The performer's key", key)),
       identifier: fields.text('identifier', (text) => checkName("The performer's identifier", text)),
       fingerprint: fields.text('fingerprint', parseFingerprint),
       identities,

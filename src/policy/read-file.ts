@@ -8,7 +8,7 @@ import { readYaml } from './syntax/yaml';
 import type { ImportOptions, PolicyFormat } from './types';
 
 function formatOf(text: string): PolicyFormat {
-  if (text.trimStart().startsWith('{')) return 'json';
+  if (/^\s*(\{|\/[/*][^]{0,1000}?\n\s*\{)/.test(text)) return 'json';
   if (/^ *["']?(version|abilities|roles|plans|performers)["']? *:/m.test(text)) return 'yaml';
   if (isTable(text)) return 'csv';
   return refuse(
@@ -24,6 +24,8 @@ export function readFile(
 ): PolicyFile {
   const text = decode(source, encoding);
   if (text.trim() === '') refuse(1, 'The file is empty.');
+  if (text.startsWith('```'))
+    refuse(1, 'The file is wrapped in a Markdown fence. Remove the lines with ```.');
   const chosen = format ?? formatOf(text);
   if (chosen === 'csv') return readTable(text);
   return readDocument(chosen === 'json' ? readJson(text) : readYaml(text));

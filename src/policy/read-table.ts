@@ -6,7 +6,7 @@ import { parseEffect, parseHolder, parseOn, parseTarget, toExpiryTerm, toLimitTe
 import { PolicyFile } from './policy-file';
 import type { GrantEntry } from './policy-file';
 import { refuse } from './problems';
-import { columnKey, findHeader, readCell, readRows } from './syntax/csv';
+import { columnKey, findHeader, isComment, readCell, readRows } from './syntax/csv';
 
 export const COLUMNS = [
   'holder',
@@ -19,7 +19,10 @@ export const COLUMNS = [
   'source',
 ] as const;
 
-type Column = (typeof COLUMNS)[number];
+type Column = (typeof COLUMNS)[number] | 'note';
+
+/** Columns for people, which are passed over. */
+const NOTE = /^(note|comment|remark|description)s?$/;
 
 const REQUIRED = ['holder', 'target'];
 
@@ -45,12 +48,13 @@ class TableReader {
     const { problems } = this.file;
     const seen = new Set<string>();
     this.#columns = cells.map((cell) => {
+      if (NOTE.test(columnKey(cell))) return 'note';
       const column = COLUMNS.find((each) => columnKey(each) === columnKey(cell));
       // Passing over a misspelt "tenant" would widen every grant in the file.
       if (!column && cell !== '') {
         problems.add(
           line,
-          `Unknown column ${show(cell)}.${suggestion(cell, COLUMNS)} The columns are ${COLUMNS.join(', ')}.`,
+          `Unknown column ${show(cell)}.${suggestion(cell, COLUMNS)} The columns are ${COLUMNS.join(', ')} and note.`,
         );
       }
       if (column && seen.has(column)) problems.add(line, `The column ${show(column)} is there twice.`);
@@ -64,7 +68,7 @@ class TableReader {
 
   /** A comment, or the header again where two files were joined. */
   #isNoGrant(columns: readonly (Column | undefined)[], cells: readonly string[]): boolean {
-    if (cells[0]?.startsWith('#') && REQUIRED.includes(columns[0] ?? '')) return !cells[0].endsWith('!');
+    if (isComment(cells[0] ?? '') && REQUIRED.includes(columns[0] ?? '')) return true;
     return (
       cells[columns.indexOf('holder')]?.length === 'holder'.length && columnKey(cells.join()) === this.#header
     );
@@ -83,8 +87,8 @@ class TableReader {
     }
     const row: Partial<Record<Column, string>> = {};
     cells.forEach((cell, at) => {
-      if (cell === '') return;
       const column = columns[at];
+      if (cell === '' || column === 'note') return;
       if (!column) {
         throw new InvalidArgumentError(
           `The cell ${show(cell)} is under no column. Put a cell that holds the delimiter in double quotes.`,

@@ -90,6 +90,10 @@ export function readRows(
   }
 }
 
+export function isComment(cell: string): boolean {
+  return cell.startsWith('#') && (cell === '#' || !STAND_IN.test(cell));
+}
+
 /** The text that a trimmed cell stands for. */
 export function readCell(cell: string): string {
   if (STAND_IN.test(cell)) {
@@ -100,6 +104,12 @@ export function readCell(cell: string): string {
   }
   if (/\p{Cc}/u.test(cell))
     throw new InvalidArgumentError(`The cell ${show(cell)} holds a line break or a control character.`);
+  // Pasted from a web page, it would make a second performer or tenant who looks like the first.
+  if (!cell.startsWith('"') && escapeUnseen(cell) !== cell) {
+    throw new InvalidArgumentError(
+      `The cell ${escapeUnseen(show(cell))} holds a no-break space or a character that does not show. Type it again.`,
+    );
+  }
   // Other programs disarm a formula with an apostrophe.
   return /^'[=+\-@]/.test(cell) ? cell.slice(1) : unquote(cell);
 }

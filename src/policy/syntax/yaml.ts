@@ -101,7 +101,9 @@ export function readFreeYaml(text: string): Value {
   const [document, second] = composer.compose(tokens(), true, text.length);
   const problems = new Problems();
   for (const { code, pos, message } of [...(document?.errors ?? []), ...(document?.warnings ?? [])]) {
-    problems.add(lineOf(pos[0]), `This is not valid YAML: ${message.slice(0, 200)}.${ADVICE[code] ?? ''}`);
+    const hasNoBreakSpace = /[:-]\u00a0/.test(text.slice(pos[0], Math.min(pos[1], pos[0] + 200) + 2));
+    const advice = hasNoBreakSpace ? ' A no-break space stands where a space belongs.' : (ADVICE[code] ?? '');
+    problems.add(lineOf(pos[0]), `This is not valid YAML: ${message.slice(0, 200)}.${advice}`);
   }
   if (second) problems.add(lineOf(second.range[0]), 'A second YAML document starts here. A file holds one.');
   problems.throwIfAny();
@@ -110,6 +112,7 @@ export function readFreeYaml(text: string): Value {
 
 function isTooLarge(text: string): boolean {
   if (text.length > FILE_LIMITS.freeYamlCharacters) return true;
+  if (text.length <= FILE_LIMITS.freeYamlTokens / 4) return false;
   const lexemes = new (yaml().Lexer)().lex(text);
   for (let count = 0; count <= FILE_LIMITS.freeYamlTokens; count++) if (lexemes.next().done) return false;
   return true;
