@@ -182,7 +182,7 @@ function loaderOf<Request extends object, Handler>(
   if (visit) return visit.loader;
   throw new SetupError(
     'NO_PERFORMER_LOADER',
-    'authorize() ran before loadPerformer(). Add app.use(loadPerformer(terminator)) after Passport and before the routes.',
+    'A guard ran before loadPerformer(). Add app.use(loadPerformer(terminator)) after Passport and before the routes.',
   );
 }
 

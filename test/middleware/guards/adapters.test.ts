@@ -64,6 +64,15 @@ describe.each(ADAPTERS)(
       },
     );
 
+    test('once a load from the database has ended, later guards do not wait', async () => {
+      const current = request();
+      stateOf(current).user = await createUser();
+      await run(loadPerformer(world.terminator), current);
+      const next = jest.fn(() => DONE);
+      call(authorize(signedIn()), current, next);
+      expect(next.mock.calls).toEqual([[]]);
+    });
+
     test("a load that ends late does not put a former user's performer back", async () => {
       const current = request();
       stateOf(current).user = await createUser(role('admin'));
@@ -152,6 +161,12 @@ describe.each([
     await app.get().expect(200, 'begun');
     expect(app.reached).toEqual([]);
   });
+});
+
+test('on Express, a failure calls next() once, with the error', () => {
+  const next = jest.fn();
+  forExpress.loadPerformer(world.terminator)({ user: { id: 1 } } as any, {} as any, next);
+  expect(next.mock.calls).toEqual([[expect.objectContaining({ code: 'NO_PERFORMER' })]]);
 });
 
 test('on Express, what next() throws is not passed to next() again', () => {

@@ -1,6 +1,6 @@
-import { DataTypes } from 'sequelize';
+import { DataTypes, Sequelize } from 'sequelize';
 import { record } from 'terminator-authz/express';
-import { useWorld } from '../../support/world';
+import { createWorld, useWorld } from '../../support/world';
 
 const world = useWorld();
 const at = (id: unknown) => ({ params: { id } });
@@ -78,4 +78,27 @@ test('says so when it is run without a request, or made with bad arguments', asy
   expect(() => record('posts' as any)).toThrow('takes a Sequelize model');
   expect(() => record(world.Post, '')).toThrow("parameter's name");
   expect(() => record(world.Post, 'id', { where: {} } as any)).toThrow('Unknown option');
+});
+
+test('reads the primary, where a replica would still show the former owner', async () => {
+  const replica = await createWorld({ cache: false });
+  const [write, read] = [world.url, replica.url].map((url) => {
+    const { hostname: host, port, username, password, pathname } = new URL(url);
+    return { host, port, username, password, database: pathname.slice(1) };
+  });
+  const sequelize = new Sequelize({
+    dialect: 'postgres',
+    logging: false,
+    replication: { write, read: [read] },
+  });
+  try {
+    const { id } = await world.Post.create({ authorId: 2 });
+    await replica.Post.create({ id, authorId: 1 });
+    const Post = sequelize.define('Post', { authorId: DataTypes.INTEGER }, { underscored: true });
+    expect(await Post.findByPk(id)).toMatchObject({ authorId: 1 });
+    expect(await record(Post)(at(id))).toMatchObject({ authorId: 2 });
+  } finally {
+    await sequelize.close();
+    await replica.close();
+  }
 });

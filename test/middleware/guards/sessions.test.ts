@@ -87,12 +87,11 @@ onEachFramework((kit) => {
   });
 
   test('guards do not trust a performer that other code put on the request', async () => {
-    let planted;
     const plant = step((request) => kit.setPerformer(request, planted));
     const app = await serve((router, handler) =>
       router.get('/', plant, authorize(hasRole('admin')), handler),
     );
-    planted = await world.terminator.load((await app.signIn(role('admin'))).user);
+    const planted = await world.terminator.load((await app.signIn(role('admin'))).user);
     await app.visitor.get('/').expect(403);
     await (await app.signIn()).agent.get('/').expect(403);
   });

@@ -21,11 +21,10 @@ onEachFramework((kit) => {
     });
 
     test('may give a loaded performer, which keeps its user and tenant but not its revoked roles', async () => {
-      let loaded;
-      const app = await serve(forAdmins, { subject: () => loaded, tenant: (request) => request.query.org });
-      const { user } = await app.signIn();
+      const user = await world.User.create({ email: 'loaded@example.com' });
       await world.terminator.grant(user, role('admin'), { tenant: 'acme' });
-      loaded = await world.terminator.load(user, { tenant: 'acme' });
+      const loaded = await world.terminator.load(user, { tenant: 'acme' });
+      const app = await serve(forAdmins, { subject: () => loaded, tenant: (request) => request.query.org });
       await app.visitor.get('/').expect(200, { email: user.email, tenant: 'acme' });
       await app.visitor.get('/?org=other').expect(403);
       await world.terminator.revoke(user, role('admin'), { tenant: 'acme' });
@@ -51,11 +50,10 @@ onEachFramework((kit) => {
     });
 
     test('a change of subject counts although the login stays', async () => {
-      let other;
       const impersonate = step((request) => (request.actingAs = other));
       const subject = (request) => request.actingAs ?? userOf(request);
       const app = await serve(between(impersonate), { subject });
-      other = (await app.signIn()).user;
+      const other = (await app.signIn()).user;
       await (await app.signIn(role('admin'))).agent.get('/').expect(403);
     });
 

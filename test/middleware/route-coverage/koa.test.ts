@@ -60,11 +60,16 @@ test('a guard on a path covers what is beneath it', () => {
   expect(statuses(appWith(router))).toEqual(['GET /admin/users guarded', 'GET /administrators unguarded']);
 });
 
-describe('under a prefix', () => {
-  const prefixed = (options, ...path: string[]) =>
-    appWith(
-      (new Router({ prefix: '/admin', ...options }) as any).use(...path, guard()).get('/users', handler),
-    );
+const guarded = (router, path: string[]) => router.use(...path, guard()).get('/users', handler);
+
+describe.each<any>([
+  ['under a prefix', (options, path) => guarded(new Router({ prefix: '/admin', ...options }), path)],
+  [
+    'in a nested router',
+    (options, path) => new Router(options).use('/admin', guarded(new Router(options), path).routes()),
+  ],
+])('%s', (_where, createRouter) => {
+  const prefixed = (options, ...path: string[]) => appWith(createRouter(options, path));
 
   test('use() without a path misses a request in capitals, so the route is unknown', async () => {
     expect(await visit(prefixed({}).callback(), 'GET', '/ADMIN/users')).toBe(200);
