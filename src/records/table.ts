@@ -41,7 +41,7 @@ export function typeName({ schema, tableName }: TableName): string {
 
 export function parseTypeName(type: string): TableName {
   const [, schema, tableName = type] = /^(?:("[^"]+"|[^."]+)\.)?("[^"]+"|[^."]+)$/.exec(type) ?? [];
-  const unquote = (part: string): string => part.replace(/^"(.*)"$/, '$1');
+  const unquote = (part: string): string => part.replace(/^"([^"]+)"$/, '$1');
   return { schema: schema && unquote(schema), tableName: unquote(tableName) };
 }
 

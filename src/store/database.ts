@@ -76,16 +76,30 @@ export class Database implements SchemaSettings {
       actor === undefined ? '' : checkText('The actor', actor),
       reason === undefined ? '' : checkText('The reason', reason, LIMITS.prose),
     ];
-    const setNote = `set_config('terminator.actor', $1, true), set_config('terminator.reason', $2, true)`;
+    const settings = ['terminator.actor', 'terminator.reason'];
+    const setNote = settings.map((name, at) => `set_config('${name}', $${at + 1}, true)`).join(', ');
+    const getNote = settings.map((name) => `coalesce(current_setting('${name}', true), '')`).join(', ');
 
     return this.atomically(options, async (session, isOwn) => {
-      const { state } = await session.row<{ state: SchemaState }>(
-        `SELECT ${schemaStateSql(this.s)} AS state, ${setNote}`,
-        note,
+      const state = `${schemaStateSql(this.s)} AS state`;
+      if (isOwn) {
+        session.checkSchema(
+          (await session.row<{ state: SchemaState }>(`SELECT ${state}, ${setNote}`, note)).state,
+        );
+        return work(session);
+      }
+      // The app may have named an actor for its whole transaction, which stands wherever the call names none.
+      const found = await session.row<{ state: SchemaState; note: string[] }>(
+        `SELECT ${state}, json_build_array(${getNote}) AS note`,
       );
-      session.checkSchema(state);
+      session.checkSchema(found.state);
+      if (!note.some(Boolean)) return work(session);
+      await session.rows(
+        `SELECT ${setNote}`,
+        note.map((given, at) => given || found.note[at]),
+      );
       const result = await work(session);
-      if (!isOwn && note.some(Boolean)) await session.rows(`SELECT ${setNote}`, ['', '']);
+      await session.rows(`SELECT ${setNote}`, found.note);
       return result;
     });
   }

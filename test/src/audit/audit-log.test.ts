@@ -136,6 +136,18 @@ describe.each([
     expect(entries.map(({ actor }) => actor)).toEqual(['dba', 'dba']);
   });
 
+  test("an actor set for the app's transaction stands before, between and after calls that name their own", async () => {
+    const entries = await recordedBy(() =>
+      world.sequelize.transaction(async (transaction) => {
+        await world.sequelize.query(`SET LOCAL terminator.actor = 'app'`, { transaction });
+        await terminator.grant(alice, 'read', { transaction });
+        await terminator.revoke(alice, 'read', { transaction, actor: 'bob' });
+        await terminator.grant(alice, 'read', { transaction });
+      }),
+    );
+    expect(entries.map(({ actor }) => actor)).toEqual(['app', 'bob', 'app']);
+  });
+
   test.each([
     ['roles', ['performer:alice role:editor', 'role:editor', 'role:editor ability:write']],
     ['plans', ['performer:alice plan:gold', 'plan:gold', 'plan:gold ability:read']],

@@ -85,6 +85,11 @@ describe.each(CACHE_MODES)('entities $mode', ({ cache }) => {
     ).toEqual([false, false, true, true, false]);
   });
 
+  test.each(['""', '""a""', '"', 'a"b'])('the type %s is stored as it is written', async (type) => {
+    await t.grant(user, 'edit', { on: entity(type, 1) });
+    expect((await t.grantsOn(entity(type, 1))).items.map(({ on }) => on.type)).toEqual([type]);
+  });
+
   test('a composite key, a key that was not loaded and a key that was changed are refused', async () => {
     const Pair = await table('pairs', {
       a: { type: DataTypes.INTEGER, primaryKey: true },
