@@ -13,6 +13,11 @@ export type RecordOptions<M extends Model> = Pick<
   'attributes' | 'include' | 'paranoid'
 >;
 
+/** An intersection, because TypeScript infers bindings too late from a call that returns a plain function. */
+export type RecordLoader<M extends Model> = ((context: unknown) => Promise<M | null>) & {
+  readonly name: string;
+};
+
 /**
  * A loader for the record whose key is in a route's parameter, or in a resolver's argument.
  * A malformed id is not found.
@@ -21,7 +26,7 @@ export function record<M extends Model>(
   model: ModelStatic<M>,
   param = 'id',
   options: RecordOptions<M> = {},
-): (context: unknown) => Promise<M | null> {
+): RecordLoader<M> {
   if (!isModelClass(model))
     throw new InvalidArgumentError(`record() takes a Sequelize model, but got ${show(model)}.`);
   checkName("The parameter's name", param);

@@ -44,7 +44,7 @@ export const PRICING_TEMPLATE = `<div class="pricing" role="region" aria-label="
 `;
 
 /** The style sheet for `pricingTable`, to serve as a file. It takes its font and text colour from the page. */
-export const pricingTableCss = `.pricing {
+export const pricingTableCss: string = `.pricing {
   --accent: var(--pricing-accent, #4f46e5);
   --line: color-mix(in srgb, currentColor 16%, transparent);
   position: relative;

@@ -1,0 +1,12 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { typeErrors } from '../support/type-check';
+
+jest.setTimeout(180_000);
+
+test.each([
+  ['with names registered, a typo is a compile error', 'registered-names.mts'],
+  ['without that, names are strings', 'plain-names.mts'],
+])('%s', (_, file) => {
+  expect(typeErrors({ [file]: readFileSync(path.join(__dirname, file), 'utf8') })).toEqual([]);
+});
