@@ -148,7 +148,8 @@ export async function exportPolicy(core: Core, options: ExportOptions): Promise<
   if (format === 'csv') text = writeCsv(tableOf(policy));
   else {
     const document = documentOf(policy, !definitionsOnly);
-    checkImportable(countValues(document), FILE_LIMITS.values, 'values');
+    const count = countValues(document);
+    for (const what of ['values', 'mappings'] as const) checkImportable(count[what], FILE_LIMITS[what], what);
     text = format === 'json' ? writeJson(document) : writeYaml(document);
   }
   checkImportable(Buffer.byteLength(text), FILE_LIMITS.bytes, 'bytes');

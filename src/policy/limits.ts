@@ -7,6 +7,8 @@ export const FILE_LIMITS = {
   grants: LIMITS.definitions,
   /** Scalars, lists and mappings in YAML or JSON. */
   values: 10_000_000,
+  /** Among them. One takes ten times the memory of a scalar. */
+  mappings: 3_000_000,
   depth: 64,
   /** YAML in another style than an export's goes through a parser that needs far more time and memory. */
   freeYamlCharacters: 20_000_000,

@@ -3,7 +3,8 @@ import { Tree } from './tree';
 import type { Value } from './tree';
 
 // The YAML that an export is written in: block mappings and lists, one scalar or one piece of JSON on a line.
-// The `yaml` package is too slow and too hungry for the largest exports. A test holds the two to the same result.
+// The `yaml` package takes ten times as long and about 1 kB for each value, which the largest exports would not
+// survive. A fuzz test holds the two to the same result.
 
 const NOT_PLAIN = /^[^\w\u00c0-\ud7ff]|: |:$| #|[\p{Cc}\u2028\u2029\ufeff]|\s$/u;
 

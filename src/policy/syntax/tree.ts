@@ -32,6 +32,7 @@ export function checkDepth(line: number, depth: number): void {
 /** Makes the values of one file, within its limits. */
 export class Tree {
   #count = 0;
+  #mappings = 0;
 
   scalar(line: number, text: string, isQuoted: boolean): Scalar {
     this.#add(line);
@@ -47,6 +48,7 @@ export class Tree {
   mapping(line: number, depth: number): Mapping {
     this.#add(line);
     checkDepth(line, depth);
+    if (++this.#mappings > FILE_LIMITS.mappings) refuse(line, pastLimit(FILE_LIMITS.mappings, 'mappings'));
     return { kind: 'mapping', line, entries: new Map() };
   }
 

@@ -71,11 +71,12 @@ export function writeJson(root: Collection): string {
 }
 
 /** As a reader will count them. */
-export function countValues(output: unknown): number {
-  if (output instanceof InlineJson) return countValues(output.data);
-  if (typeof output !== 'object' || output === null) return 1;
-  let count = 1;
+export function countValues(output: unknown, count = { values: 0, mappings: 0 }): typeof count {
+  if (output instanceof InlineJson) return countValues(output.data, count);
+  count.values++;
+  if (typeof output !== 'object' || output === null) return count;
+  if (!Array.isArray(output)) count.mappings++;
   for (const member of output instanceof Map ? output.values() : Object.values(output))
-    count += countValues(member);
+    countValues(member, count);
   return count;
 }

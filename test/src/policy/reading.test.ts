@@ -160,6 +160,7 @@ describe('a file past a limit is refused in a short message', () => {
     ['YAML block nesting', () => `version:\n${'- '.repeat(100_000)}x`, '64 levels'],
     ['aliases', () => `version: &a0 1\n${bomb.join('\n')}`, 'repeated by aliases'],
     ['an alias in itself', () => 'version: &a [*a]', 'no anchor before it'],
+    ['large YAML in a free style', () => `version: '1'\n#${huge}\n#${huge}`, 'style of an export'],
     ['bytes', () => Buffer.allocUnsafe(200_000_001), '200,000,000 bytes'],
   ])('%s', (_, source, message) => {
     expect(refusal(source())).toMatch(new RegExp(`^Line \\d+: .{0,200}${message}.{0,200}$`));

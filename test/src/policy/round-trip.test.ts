@@ -181,7 +181,7 @@ describe('hostile text', () => {
       const name = NAMES[at % NAMES.length];
       await source.grant(await source.performer(name), role(name), {
         tenant: text,
-        on: entity(`t${name}`.slice(0, 60), text),
+        on: entity(name.slice(0, 60), text),
       });
     }
   }, 120_000);
