@@ -103,7 +103,8 @@ test('rules run left to right and stop once the answer is known', async () => {
     ),
   ).toBe(true);
   expect(ran).toEqual(['a', 'c']);
-  expect(loader).not.toHaveBeenCalled();
+  // Its record could be another tenant's, which would refuse the whole tree.
+  expect(loader).toHaveBeenCalledTimes(1);
 });
 
 test('a calculated rule gets the performer, its bindings and the context', async () => {
