@@ -1,40 +1,28 @@
 import { once } from 'node:events';
-import { readFile } from 'node:fs/promises';
 import type { AddressInfo } from 'node:net';
 import express from 'express';
 import { DataTypes, Sequelize } from 'sequelize';
-import { adminConsole } from '../middleware/admin';
-import { loadPerformer } from '../middleware/express';
-import { createTerminator, hasRole, role } from '../src';
+import { adminConsole } from 'terminator-authz/admin';
+import { loadPerformer } from 'terminator-authz/express';
+import { createTerminator, hasRole, role } from 'terminator-authz';
+import { largeCatalogue, times } from './data';
+import { race } from './measuring';
+import { count, withinFactor } from './report';
+import type { Row } from './report';
 
-interface CloudRole {
-  readonly name: string;
-  readonly title: string;
-  readonly permissions: readonly string[];
-}
+type CloudRole = ReturnType<typeof largeCatalogue>[number];
 
 const PERFORMERS = 100_000;
-const ROUNDS = 9;
+const FEW_PERFORMERS = 100;
+const ROUNDS = 15;
 const REPORTED = 5;
 const MOST_TIMES = 10;
 
-/** Shaped like Google Cloud's roles: a few hold nearly every ability, and most hold about a dozen. */
-function generateRoles(roleCount: number, abilityCount: number): CloudRole[] {
-  const verbs = ['create', 'delete', 'get', 'list', 'update'];
-  const abilities = Array.from(
-    { length: abilityCount },
-    (_, at) => `service${Math.floor(at / 45)}.resources${Math.floor(at / 5)}.${String(verbs[at % 5])}`,
-  );
-  return Array.from({ length: roleCount }, (_, at) => {
-    const size = Math.ceil(abilityCount * Math.min(1, 1.95 / (at + 1) ** 1.06));
-    const start = (at * 7919) % (abilityCount - size + 1);
-    return {
-      name: `roles/service${at}.user`,
-      title: `Service ${at} User`,
-      permissions: abilities.slice(start, start + size),
-    };
-  });
-}
+/** Enough to fill every page. */
+const FEW_ROLES = times(20, (index) => ({
+  name: `roles/role${index}`,
+  permissions: times(index === 0 ? 100 : 12, (number) => `service${index}.resources${number}.update`),
+}));
 
 /** Everyone is a `member` and has one role more. The first performer has the largest role, and runs the console. */
 async function serve(sequelize: Sequelize, schema: string, roles: readonly CloudRole[], performers: number) {
@@ -51,9 +39,7 @@ async function serve(sequelize: Sequelize, schema: string, roles: readonly Cloud
   await terminator.define({
     abilities: [...new Set(roles.flatMap(({ permissions }) => permissions))],
     roles: {
-      ...Object.fromEntries(
-        roles.map(({ name, title, permissions }) => [name, { name: title, abilities: permissions }]),
-      ),
+      ...Object.fromEntries(roles.map(({ name, permissions }) => [name, { abilities: permissions }])),
       member: { abilities: [ability] },
       admin: { inherits: [largest.name] },
     },
@@ -77,12 +63,12 @@ async function serve(sequelize: Sequelize, schema: string, roles: readonly Cloud
     origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}/`,
     pages: new Map([
       ['roles, with the matrix', 'roles'],
-      ['a search of the matrix', `roles?q=${name}&ability=get&named=1`],
+      ['a search of the matrix', `roles?q=${name}&ability=update&named=1`],
       ['the largest role', `role?name=${name}`],
       ['a role that everyone holds', 'role?name=member'],
       ['who is affected by deleting a role that everyone holds', 'delete?kind=role&name=member'],
       ['abilities', 'abilities'],
-      ['a search of abilities', 'abilities?q=list'],
+      ['a search of abilities', 'abilities?q=update'],
       ['one ability', `ability?name=${held}`],
       ['the last page of performers', `performers?page=${performers / 50}`],
       ['a search that matches every performer', 'performers?q=example'],
@@ -101,28 +87,19 @@ async function serve(sequelize: Sequelize, schema: string, roles: readonly Cloud
 
 type Site = Awaited<ReturnType<typeof serve>>;
 
-async function time({ origin, pages }: Site, page: string): Promise<number> {
-  const started = performance.now();
+async function open({ origin, pages }: Site, page: string): Promise<void> {
   const response = await fetch(origin + String(pages.get(page)));
   await response.text();
   if (response.status !== 200) throw new Error(`The console answered ${response.status} for ${page}.`);
-  return performance.now() - started;
 }
 
-const median = (times: number[]): number => times.sort((a, b) => a - b)[times.length >> 1] ?? NaN;
-
 /** The console's slowest pages on a large database, and any other that misses the target. `url` is an empty database. */
-export async function measure(
-  url: string,
-  rolesFile?: string,
-): Promise<{ work: string; result: string; target: string; met: boolean }[]> {
-  const roles = rolesFile
-    ? (JSON.parse(await readFile(rolesFile, 'utf8')) as CloudRole[])
-    : generateRoles(2461, 13_790);
+export async function measure(url: string, rolesFile?: string): Promise<Required<Row>[]> {
+  const roles = largeCatalogue(rolesFile);
   const sequelize = new Sequelize(url, { logging: false });
   const sites: Site[] = [];
   try {
-    const small = await serve(sequelize, 'console_small', generateRoles(20, 100), 100);
+    const small = await serve(sequelize, 'console_small', FEW_ROLES, FEW_PERFORMERS);
     sites.push(small);
     const large = await serve(sequelize, 'console_large', roles, PERFORMERS);
     sites.push(large);
@@ -130,22 +107,19 @@ export async function measure(
 
     const timings = [];
     for (const page of large.pages.keys()) {
-      const [onSmall, onLarge]: [number[], number[]] = [[], []];
-      for (let round = 0; round < ROUNDS; round++) {
-        onSmall.push(await time(small, page));
-        onLarge.push(await time(large, page));
-      }
-      timings.push({ page, ms: median(onLarge), ratio: median(onLarge) / median(onSmall) });
+      timings.push({
+        page,
+        ...(await race(ROUNDS, { few: () => open(small, page), many: () => open(large, page) })),
+      });
     }
+    const sizes = `${count(roles.length)} roles and ${count(PERFORMERS)} performers against ${FEW_ROLES.length} and ${FEW_PERFORMERS}`;
     return timings
-      .sort((a, b) => b.ms - a.ms)
-      .filter(({ ratio }, rank) => rank < REPORTED || ratio > MOST_TIMES)
-      .map(({ page, ms, ratio }) => ({
-        work: `Console, ${roles.length.toLocaleString('en')} roles and ${PERFORMERS.toLocaleString('en')} performers: ${page}`,
-        result: `${ratio.toFixed(1)}× the page with 20 roles and 100 performers (${ms.toFixed(0)} ms)`,
-        target: `at most ${MOST_TIMES}×`,
-        met: ratio <= MOST_TIMES,
-      }));
+      .sort((a, b) => b.many - a.many)
+      .map(
+        ({ page, many, few }) =>
+          withinFactor(`Console, ${sizes}: ${page}`, many, few, MOST_TIMES) as Required<Row>,
+      )
+      .filter(({ met }, rank) => rank < REPORTED || !met);
   } finally {
     for (const site of sites) await site.close();
     await sequelize.close();

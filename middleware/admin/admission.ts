@@ -13,8 +13,8 @@ export function holdingEverywhere(core: Core, rule: RuleNode): Rule {
   return allOf(
     rule,
     calculated(async function holdsWithoutTenant(admin, context) {
-      const { db } = Loaded.caseFileOf(admin as Loaded).core;
-      if (db.sequelize !== core.db.sequelize || db.schema !== core.db.schema)
+      const db = admin instanceof Loaded ? Loaded.caseFileOf(admin).core.db : undefined;
+      if (db?.sequelize !== core.db.sequelize || db.schema !== core.db.schema)
         throw new SetupError('OTHER_INSTANCE', 'Give the console and loadPerformer() the same terminator.');
       return (
         admin.tenant === null || allows(await loadPerformerOf(core, admin, { tenant: null }), rule, context)

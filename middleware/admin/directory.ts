@@ -40,7 +40,7 @@ export const MOST_FOUND = 50;
 function toFunctions(core: Core, given: PerformerLabels): LabelFunctions {
   if (isPlainObject(given) && 'model' in given) {
     checkOptions('"performers"', given, ['model', 'label']);
-    const { model, label } = given as Extract<PerformerLabels, { label: string }>;
+    const { model, label } = given;
     checkModel('"performers"', model, core.db.sequelize);
     const column = columnOf(model, checkName('The attribute for labels', label));
     return {
@@ -49,10 +49,9 @@ function toFunctions(core: Core, given: PerformerLabels): LabelFunctions {
     };
   }
   checkOptions('"performers"', given, ['labels', 'search']);
-  const functions = given as LabelFunctions;
-  checkFunction('"performers.labels"', functions.labels);
-  if (functions.search !== undefined) checkFunction('"performers.search"', functions.search);
-  return functions;
+  checkFunction('"performers.labels"', given.labels);
+  if (given.search !== undefined) checkFunction('"performers.search"', given.search);
+  return given;
 }
 
 /** Names and finds performers, with the app's help. */

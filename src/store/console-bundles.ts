@@ -139,15 +139,15 @@ export function readAffected(session: Session, kind: NameKind, id: string, shown
        SELECT g.holder_role_id, g.holder_plan_id FROM above b JOIN ${s}.grants g
        ON (g.role_id = b.role_id OR g.plan_id = b.plan_id) AND g.holder_performer_id IS NULL AND ${live}
      ), reached AS (
-       SELECT DISTINCT g.holder_performer_id AS id FROM ${s}.grants g
+       SELECT array_agg(DISTINCT g.holder_performer_id ORDER BY g.holder_performer_id) AS ids FROM ${s}.grants g
        WHERE g.holder_performer_id IS NOT NULL AND ${live} AND (g.${kind}_id = $1 OR ${holdsBundle})
      )
-     SELECT (SELECT count(*)::integer FROM reached) AS "performerCount",
+     SELECT (SELECT coalesce(cardinality(ids), 0) FROM reached) AS "performerCount",
        (SELECT count(*)::integer FROM above) AS "bundleCount",
        (SELECT count(*)::integer FROM ${s}.grants g WHERE g.effect = 'deny' AND ${live} AND ${denials}) AS denials,
        to_json(ARRAY(
          SELECT json_build_object('performerId', ${keySql(session, 'id')}, 'identifier', identifier)
-         FROM (SELECT id FROM reached ORDER BY id LIMIT $3) first JOIN ${s}.performers USING (id) ORDER BY id
+         FROM (SELECT unnest(ids[1:($3::integer)]) AS id FROM reached) first JOIN ${s}.performers USING (id) ORDER BY id
        )) AS performers,
        to_json(ARRAY(SELECT ${bundleSql(session, 'b.role_id', 'b.plan_id')} FROM above b ORDER BY 1 LIMIT $3)) AS bundles`,
     [id, new Date().toISOString(), shown],

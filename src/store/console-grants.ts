@@ -21,11 +21,20 @@ export type GrantFilter =
   /** The grants with an `on` that count in this tenant. */
   | { readonly onRecordsOf: readonly string[]; readonly tenant: string | null };
 
-function selection(filter: GrantFilter): { where: string; order: string; bind: unknown[] } {
+function selection({ s }: Session, filter: GrantFilter): { where: string; order: string; bind: unknown[] } {
   if ('id' in filter) return { where: 'g.id = $3', order: 'g.id', bind: [filter.id] };
   if ('target' in filter) {
     const { kind, id } = filter.target;
-    return { where: `g.${kind}_id = $3`, order: 'g.holder_performer_id NULLS FIRST, g.id', bind: [id] };
+    // Each half comes in the order of an index, so that a role which everybody holds is not sorted whole.
+    const first = (holder: string): string => `ARRAY(
+      SELECT id FROM ${s}.grants WHERE ${kind}_id = $3 AND holder_performer_id ${holder}
+      ORDER BY holder_performer_id, id LIMIT $1::bigint + $2::bigint
+    )`;
+    return {
+      where: `g.id = ANY (${first('IS NULL')} || ${first('IS NOT NULL')})`,
+      order: 'g.holder_performer_id NULLS FIRST, g.id',
+      bind: [id],
+    };
   }
   if ('holder' in filter) {
     const name = 'coalesce(a.identifier, r.identifier, p.identifier)';
@@ -48,7 +57,7 @@ export async function searchGrants(
   { offset, count }: Slice,
 ): Promise<ListedGrant[]> {
   const { s } = session;
-  const { where, order, bind } = selection(filter);
+  const { where, order, bind } = selection(session, filter);
   const nameOf = (table: string, column: string): string =>
     `(SELECT identifier FROM ${s}.${table} WHERE id = g.${column})`;
 

@@ -43,12 +43,13 @@ export async function searchNames(
   const held = heldBy
     ? `AND d.id IN (SELECT ability_id FROM ${s}.grants WHERE holder = ANY ($4::text[]))`
     : '';
-  const matching = `FROM ${s}.${PLURALS[kind]} d
+  const matching = `SELECT id, identifier, name FROM ${s}.${PLURALS[kind]} d
     WHERE (cardinality($1::text[]) = 0 OR concat_ws(' ', identifier, name) ILIKE ALL ($1::text[])) ${held}`;
   return session.row(
-    `SELECT (SELECT count(*)::integer ${matching}) AS total, to_json(ARRAY(
+    `WITH matching AS ${search || heldBy ? '' : 'NOT'} MATERIALIZED (${matching})
+     SELECT (SELECT count(*)::integer FROM matching) AS total, to_json(ARRAY(
        SELECT json_build_object('id', id::text, 'identifier', identifier, 'name', name)
-       FROM (SELECT d.* ${matching} ORDER BY identifier OFFSET $2 LIMIT $3) page ORDER BY identifier
+       FROM (SELECT * FROM matching ORDER BY identifier OFFSET $2 LIMIT $3) page ORDER BY identifier
      )) AS rows`,
     [containingWords(search), offset, count, ...(heldBy ? [heldBy] : [])],
   );
@@ -98,17 +99,24 @@ export async function tallyHolders(
   kind: NameKind,
   ids: readonly string[],
 ): Promise<Map<string, Tally>> {
-  const count = (holder: string): string => `(
-    SELECT count(*)::integer FROM (
-      SELECT DISTINCT g.holder_${holder}_id FROM ${session.s}.grants g
-      WHERE g.${kind}_id = wanted.id AND g.holder_${holder}_id IS NOT NULL AND g.effect = 'allow' AND ${unexpired('$2')}
-      LIMIT ${String(MOST_COUNTED + 1)}
-    ) counted
-  ) AS ${holder}s`;
+  const held = `FROM ${session.s}.grants g WHERE g.${kind}_id = wanted.id AND g.effect = 'allow' AND ${unexpired('$2')}`;
+  const firstHolder = (condition: string): string =>
+    `(SELECT holder_performer_id ${held} AND holder_performer_id ${condition} ORDER BY 1 LIMIT 1)`;
+  // OFFSET 0 keeps the planner on the target's index. That of a role or plan is in order of performer, so a
+  // walk from one to the next can stop early, where DISTINCT would read them all first.
+  const performers =
+    kind === 'ability'
+      ? `SELECT DISTINCT * FROM (SELECT holder_performer_id ${held} AND holder_performer_id IS NOT NULL OFFSET 0) each`
+      : `WITH RECURSIVE walk (id) AS (
+           SELECT ${firstHolder('IS NOT NULL')} UNION ALL SELECT ${firstHolder('> walk.id')} FROM walk WHERE id IS NOT NULL
+         ) SELECT FROM walk WHERE id IS NOT NULL`;
   const rows = await session.rows<Tally>(
-    `SELECT id::text, ${['performer', 'role', 'plan'].map(count).join(', ')}
-     FROM unnest($1::${session.idType}[]) wanted (id)`,
-    [ids, new Date().toISOString()],
+    `SELECT id::text, bundles.*, (SELECT count(*)::integer FROM (${performers} LIMIT $3) few) AS performers
+     FROM unnest($1::${session.idType}[]) wanted (id), LATERAL (
+       SELECT count(DISTINCT holder_role_id)::integer AS roles, count(DISTINCT holder_plan_id)::integer AS plans
+       FROM (SELECT holder_role_id, holder_plan_id ${held} AND holder_performer_id IS NULL OFFSET 0) each
+     ) bundles`,
+    [ids, new Date().toISOString(), MOST_COUNTED + 1],
   );
   return new Map(rows.map((row) => [row.id, row]));
 }

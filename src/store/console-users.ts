@@ -56,7 +56,8 @@ export function searchUsers(
 ): Promise<UserLabel[]> {
   const label = textOf(column);
   return findLabels(model, column, {
-    where: literal(`${label} ILIKE ${quoteText(containing(text))}`),
+    // ILIKE would lower the pattern again for every row.
+    where: literal(`lower(${label}) LIKE lower(${quoteText(containing(text))})`),
     order: literal(`${label} <> ${quoteText(text)}, ${label}`),
     limit,
   });

@@ -21,8 +21,9 @@ section.card:not(.padded) { display: flex; flex-direction: column; }
 .bad { background: var(--bad-soft); color: var(--bad); }
 .warn { background: var(--warn-soft); color: var(--warn); }
 .term { display: inline-block; padding: 0.05rem 0.45rem; border-radius: 4px; background: var(--sunk); color: var(--muted); font-size: 0.75rem; }
-.aside { margin-left: 0.35rem; color: var(--muted); font-size: 0.8125rem; font-weight: 400; }
+.aside { display: inline-block; color: var(--muted); font-size: 0.8125rem; font-weight: 400; }
 .name { font-weight: 600; text-decoration: none; unicode-bidi: isolate; }
+.name:has(+ .aside) { margin-right: 0.35rem; }
 .name:hover, p > .name { text-decoration: underline; }
 .name.ability { color: var(--text); font: 500 0.8125rem/1.5 var(--mono); }
 .name.role, .name.plan { display: inline-block; margin: 1px 0; padding: 0.125rem 0.5rem; border-radius: 6px; background: var(--accent-soft); font-size: 0.8125rem; }
@@ -121,6 +122,7 @@ summary.button::-webkit-details-marker { display: none; }
   .scroll:has(.matrix) { scroll-padding-left: 9.5rem; }
   .matrix tr > :first-child { min-width: 9.5rem; padding-right: 0.4rem; }
   .matrix thead th { min-width: 5.5rem; }
+  .stacking .aside { display: inline; }
   .stacking thead { display: none; }
   .stacking tr { display: block; padding: 0.5rem 1rem; }
   .stacking tr + tr { border-top: 1px solid var(--line); }

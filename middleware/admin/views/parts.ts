@@ -1,7 +1,7 @@
 const link = `<a class="name <%= it.to.kind %>" href="<%= it.to.href %>"><% if (it.to.kind === 'role' || it.to.kind === 'plan') { %><span class="kind"><%= it.to.kind %></span> <% } %><%= it.to.text %></a>`;
 
-/** Lets a narrow column break a name after a separator rather than within a word. */
-const breakable = `<% for (const part of it.text.split(/(?<=[.:/_])/)) { %><%= part %><wbr><% } %>`;
+/** Lets a narrow column break a name between its words. */
+const breakable = `<% for (const part of it.text.split(/(?<=[.:/_])|(?<=[a-z])(?=[A-Z])/)) { %><%= part %><wbr><% } %>`;
 
 const pager = `
 <% const { label, summary, first, previous, next } = it.pager; %>
@@ -62,7 +62,7 @@ const names = `
     <tbody>
       <% for (const row of it.names.rows) { %>
         <tr>
-          <th scope="row"><a class="name" href="<%= row.link.href %>"><%= row.identifier %></a>
+          <th scope="row"><a class="name" href="<%= row.link.href %>"><%~ include('@breakable', { text: row.identifier }) %></a>
             <% if (row.name) { %><span class="aside"><%= row.name %></span><% } %></th>
           <td class="muted"><%= row.holders || 'nobody' %></td>
         </tr>
@@ -73,9 +73,9 @@ const names = `
 <%~ include('@pager', { pager: it.names.pager, anchor: 'main' }) %>`;
 
 const picture = `
-<section class="card">
-  <header><h2>Inheritance</h2></header>
-  <% if (!it.picture) { %><p class="empty">Nothing here inherits or is inherited.</p><% } else { const { width, height, boxes, arrows, isCut } = it.picture; %>
+<% if (it.picture) { const { width, height, boxes, arrows, isCut } = it.picture; %>
+  <section class="card">
+    <header><h2>Inheritance</h2></header>
     <div class="scroll picture" role="group" aria-label="What inherits what" tabindex="0">
       <svg width="<%= width %>" height="<%= height %>" viewBox="0 0 <%= width %> <%= height %>">
         <marker id="tip" markerWidth="7" markerHeight="7" refX="7" refY="3.5" markerUnits="userSpaceOnUse"><path d="M0 0 7 3.5 0 7z"/></marker>
@@ -95,8 +95,8 @@ const picture = `
     <p class="foot">An arrow points to what is inherited.
       <% if (arrows.some((arrow) => arrow.isPartial)) { %>A dashed one holds in some tenants only.<% } %>
       <% if (isCut) { %>There are more links than these <%= arrows.length %>: open a box to see its own.<% } %></p>
-  <% } %>
-</section>`;
+  </section>
+<% } %>`;
 
 const matrix = `
 <% const { columns, rows, pager, fields } = it.matrix; %>

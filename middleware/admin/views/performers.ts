@@ -4,7 +4,7 @@ const performers = `
   <header><h2><%= it.page.asked('q') ? 'Matches' : 'All performers' %></h2>
     <%~ include('@search', { field: 'q', label: 'Search performers', resets: ['page'], anchor: 'main' }) %></header>
   <% if (it.rows.length === 0) { %><p class="empty">Nobody matches.</p><% } else { %>
-    <table>
+    <table class="stacking">
       <thead><tr><th scope="col">Performer</th><th scope="col">Own roles and plans</th></tr></thead>
       <tbody>
         <% for (const { person, bundles, hasMore } of it.rows) { %>

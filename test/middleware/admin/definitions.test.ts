@@ -200,6 +200,32 @@ describe('names', () => {
   });
 });
 
+test('a list counts each holder once, and no further than a thousand', async () => {
+  const { terminator, sequelize } = world;
+  await terminator.define({
+    abilities: ['tally'],
+    roles: { tally1: {}, tally2: { inherits: ['tally1'], abilities: ['tally'] } },
+  });
+  const user = await createUser(world, role('tally1'), 'tally');
+  await terminator.grant(user, [role('tally1'), 'tally'], { tenant: 'acme' });
+  await terminator.grant(await createUser(world), [role('tally1'), 'tally'], { expiresAt: new Date(0) });
+  await sequelize.query(`
+    WITH crowd AS (INSERT INTO terminator.performers (identifier) SELECT 'crowd' || generate_series(1, 1001) RETURNING id)
+    INSERT INTO terminator.grants (holder_performer_id, role_id)
+    SELECT crowd.id, r.id FROM crowd, terminator.roles r WHERE r.identifier = 'tally2'`);
+  expect(await admin.read('roles?q=tally')).toContain(
+    'tally1 1 performer, 1 role tally2 over 1,000 performers',
+  );
+  expect(await admin.read('abilities?q=tally')).toContain('tally 1 performer, 1 role');
+  expect(await admin.read('role?name=tally1')).toContain(`Held by role tally2 Edit Revoke ${user.email}`);
+  expect(await admin.read('role?name=tally2&holders=41')).toContain(
+    'Held by crowd1001 Edit Revoke Grants 1,001–1,001',
+  );
+  expect(await admin.read('delete?kind=role&name=tally1')).toMatch(
+    /1,002 performers .* crowd19 and 982 more/,
+  );
+});
+
 test('deleting first says who is affected, through inheritance too, and which denials end', async () => {
   const { terminator } = world;
   await terminator.define({ roles: { doomed: {}, heir: { inherits: ['doomed'] } } });
