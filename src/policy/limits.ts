@@ -15,8 +15,6 @@ export const FILE_LIMITS = {
   freeYamlTokens: 2_000_000,
   /** Values that YAML aliases repeat, in all. */
   aliasedValues: 1_000_000,
-  /** Bytes in an identity's issuer and subject, which have to fit one index entry. */
-  identity: 2600,
   csvLine: 32_000,
   /** Lines above a CSV file's header. */
   csvTitle: 100,

@@ -1,13 +1,13 @@
-import { checkCount, checkName, checkText, show, suggestion } from '../arguments';
+import { checkName, checkText, show, suggestion } from '../arguments';
 import { InvalidArgumentError } from '../errors';
 import { toDisplay, toDisplayName } from '../grants/define';
 import type { NameReference } from '../grants/references';
 import { toLimit } from '../grants/terms';
+import { checkIdentity } from '../identities/identity';
 import { LIMITS } from '../limits';
 import { checkNameOf, NAME_KINDS, PLURALS } from '../names';
 import type { NameKind } from '../names';
 import { documentCoverage } from './coverage';
-import { FILE_LIMITS } from './limits';
 import {
   formatLimit,
   parseEffect,
@@ -213,14 +213,8 @@ class DocumentReader {
     };
     fields.each('identities', (value) => {
       const identity = new Fields(this.file, 'identity', value);
-      const part = (key: string): string =>
-        checkText(`The ${key}`, filledText(show(key), identity.required(key)), LIMITS.prose);
-      const [issuer, subject] = [part('issuer'), part('subject')];
-      checkCount(
-        'bytes in an issuer and a subject',
-        Buffer.byteLength(issuer + subject),
-        FILE_LIMITS.identity,
-      );
+      const part = (key: string): string => filledText(show(key), identity.required(key));
+      const { issuer, subject } = checkIdentity({ issuer: part('issuer'), subject: part('subject') });
       identities.push({ line: value.line, issuer, subject });
     });
     fields.each('grants', (grant) => this.#grant(performer, grant));
