@@ -1,0 +1,123 @@
+// The files in version-1/ were written by the first release. They are never made again.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { DataTypes } from 'sequelize';
+import { entity } from 'terminator-authz';
+import { singleSignOn } from 'terminator-authz/passport';
+import { createDatabase, query } from '../support/database';
+import { openInstance } from '../support/instance';
+
+const stored = (name: string) => readFileSync(path.join(__dirname, 'version-1', name));
+const [ONE, TWO] = [{ performerId: 1 }, { performerId: 2 }];
+let database, instance, t;
+
+beforeEach(async () => {
+  database = await createDatabase();
+  instance = openInstance(database.url);
+  t = instance.terminator;
+});
+afterEach(async () => {
+  await instance.close();
+  await database.drop();
+});
+
+async function expectTheSameDecisions() {
+  const [one, two] = [await t.load(ONE), await t.load(TWO)];
+  const onPosts = (performer, ability) =>
+    Promise.all([1, 2].map((id) => performer.check(ability, entity('posts', id))));
+  expect(one.roles).toEqual(['admin', 'author']);
+  expect(['posts.edit', 'users.ban', 'posts.create'].map((name) => one.hasAbility(name))).toEqual([
+    true,
+    true,
+    false,
+  ]);
+  expect(await onPosts(one, 'posts.read')).toEqual([true, false]);
+  expect(two.toJSON()).toMatchObject({ roles: [], plans: ['free'], validUntil: '2999-01-01T00:00:00.000Z' });
+  expect(await onPosts(two, 'posts.edit')).toEqual([true, false]);
+
+  const inAcme = await t.load(TWO, { tenant: 'acme' });
+  expect([inAcme.roles, inAcme.plans]).toEqual([['staff'], ['free', 'gold']]);
+  expect(await inAcme.usage('reports.export')).toMatchObject({ limit: 100, per: 'month', scope: 'tenant' });
+  expect((await t.load(await t.performer('nightly job'))).hasAbility('users.ban')).toBe(true);
+  expect(await t.planCatalogue({ plans: ['gold'] })).toMatchObject([{ name: 'Gold', display: { price: 9 } }]);
+
+  const identity = { issuer: 'https://id.example.com', subject: 'abc' };
+  expect((await t.load(await singleSignOn(t).signIn(identity))).roles).toEqual(['author']);
+  const withoutGroups = await singleSignOn(t, { groups: { writers: 'author' } }).signIn({
+    ...identity,
+    groups: [],
+  });
+  expect((await t.load(withoutGroups)).roles).toEqual([]);
+}
+
+describe('a database of the first version', () => {
+  let User, Post;
+
+  beforeEach(async () => {
+    await query(database.url, stored('database.sql').toString());
+    User = instance.sequelize.define(
+      'User',
+      { email: DataTypes.TEXT },
+      { tableName: 'users', timestamps: false },
+    );
+    Post = instance.sequelize.define(
+      'Post',
+      { org: DataTypes.TEXT },
+      { tableName: 'posts', timestamps: false },
+    );
+    t.attach(User);
+    t.track(Post, { tenant: 'org' });
+    await t.migrate();
+  });
+
+  test('gives the same decisions', expectTheSameDecisions);
+
+  test('keeps its users, usage and audit log, and takes new writes', async () => {
+    const two = await User.findOne({ where: { email: 'two@example.com' } });
+    expect(await (await t.load(two)).consume('posts.create')).toMatchObject({ used: 3, remaining: 2 });
+    expect((await t.audit({ actor: 'setup' })).items).toMatchObject([
+      { reason: 'First admin', target: { name: 'admin' } },
+    ]);
+    expect((await User.create()).performerId).toBe(5);
+    await Post.destroy({ where: { id: 1 } });
+    expect((await t.grantsOn(entity(Post, 1))).items).toEqual([]);
+  });
+
+  test('ends up with the same schema as a new one, so no released migration has been edited', async () => {
+    const shape = `
+      SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable, column_default, generation_expression) AS part
+      FROM information_schema.columns WHERE table_schema = 'terminator'
+      UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'terminator'
+      UNION ALL SELECT concat_ws(' ', conrelid::regclass, conname) FROM pg_constraint
+        WHERE connamespace = 'terminator'::regnamespace AND contype <> 'n'
+      UNION ALL SELECT pg_get_triggerdef(t.oid) FROM pg_trigger t JOIN pg_class c ON c.oid = tgrelid
+        WHERE relnamespace = 'terminator'::regnamespace AND NOT tgisinternal
+      UNION ALL SELECT pg_get_functiondef(oid) FROM pg_proc
+        WHERE pronamespace = 'terminator'::regnamespace AND proname !~ '^(attach|track)_'
+      ORDER BY 1`;
+    const fresh = await createDatabase();
+    const other = openInstance(fresh.url);
+    await other.terminator.migrate();
+    const expected = await query(fresh.url, shape);
+    await other.close();
+    await fresh.drop();
+    expect(await query(database.url, shape)).toEqual(expected);
+  });
+});
+
+test.each(['policy.yaml', 'policy.json'])(
+  '%s of the first version gives the same decisions',
+  async (name) => {
+    await t.migrate();
+    await t.importPolicy(stored(name));
+    await expectTheSameDecisions();
+  },
+);
+
+test('policy.csv of the first version brings back every grant of its database', async () => {
+  await query(database.url, stored('database.sql').toString());
+  await t.migrate();
+  await query(database.url, 'DELETE FROM terminator.grants');
+  await t.importPolicy(stored('policy.csv'));
+  await expectTheSameDecisions();
+});
