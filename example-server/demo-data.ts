@@ -8,7 +8,10 @@ export const DEMO_PASSWORD = 'demo-password';
 
 /** Listed on the login page. */
 export const demoAccounts = [
-  { username: 'admin', summary: 'does all that an editor does, deletes any post and chooses its audience' },
+  {
+    username: 'admin',
+    summary: 'does all that an editor does, deletes any post, chooses its audience and manages access',
+  },
   { username: 'editor', summary: 'reads, edits and publishes every post' },
   { username: 'subscriber', summary: 'has the premium plan, and reads the posts for subscribers' },
   { username: 'reader', summary: 'reads the public posts, and what is shared with them' },

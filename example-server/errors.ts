@@ -1,4 +1,6 @@
 import type { ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
+import type { QuotaExceededError } from 'terminator-authz';
+import { field } from './forms';
 
 export class NotFoundError extends Error {
   readonly status = 404;
@@ -18,6 +20,11 @@ export function showForbidden(req: Request, res: Response): void {
   res.status(403).render('error', { status: 403, message, offerLogin: !req.user });
 }
 
+/** The status is 429 already. The page hands the text back, so that it is not lost. */
+export function showQuotaExceeded({ usage }: QuotaExceededError, req: Request, res: Response): void {
+  res.render('plans/exceeded', { usage, unsaved: { title: field(req, 'title'), body: field(req, 'body') } });
+}
+
 /** Explains a mistake in the request. The details of our own failures go to the log only. */
 export const showError: ErrorRequestHandler = (error: unknown, _req, res, next) => {
   if (res.headersSent) {
@@ -30,7 +37,7 @@ export const showError: ErrorRequestHandler = (error: unknown, _req, res, next) 
   }
 };
 
-function isClientError(error: unknown): error is Error & { status: number } {
+export function isClientError(error: unknown): error is Error & { status: number } {
   const status = (error as { status?: unknown } | null)?.status;
   return typeof status === 'number' && status >= 400 && status < 500;
 }

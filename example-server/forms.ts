@@ -1,8 +1,7 @@
-import type { Request } from 'express';
 import { ValidationError } from 'sequelize';
 
 /** The text of a submitted field. One that is missing or repeated is empty. */
-export function field(req: Request, name: string): string {
+export function field(req: { body?: unknown }, name: string): string {
   const value = (req.body as Record<string, unknown> | undefined)?.[name];
   return typeof value === 'string' ? value : '';
 }

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { Eta } from 'eta';
 import express, { type Express, type RequestHandler } from 'express';
-import { mayWrite } from './authorization/policies';
+import { mayManageAccess, mayWrite } from './authorization/policies';
 
 const views = path.join(__dirname, 'views');
 const dates = new Intl.DateTimeFormat('en-GB', { dateStyle: 'long', timeZone: 'UTC' });
@@ -27,5 +27,6 @@ export const securityHeaders: RequestHandler = (_req, res, next) => {
 export const navigation: RequestHandler = async (req, res, next) => {
   res.locals.user = req.user;
   res.locals.mayWrite = await req.performer?.isAuthorized(mayWrite);
+  res.locals.mayManageAccess = await req.performer?.isAuthorized(mayManageAccess);
   next();
 };

@@ -6,17 +6,26 @@ import { Post } from './models/post';
 import { Setting } from './models/setting';
 import { User } from './models/user';
 
-/** Writes all of the demo data or none, and only once: what people delete later stays deleted. */
+/** Does each step whole or not at all, and only once: what people delete later stays deleted. */
 export async function seedOnce(sequelize: Sequelize, terminator: Terminator): Promise<void> {
-  await sequelize.transaction(async (transaction) => {
-    // A second process that starts at the same moment waits here for the first one's row.
-    const [, isFirstStart] = await Setting.findOrCreate({
-      where: { name: 'seeded' },
-      defaults: { name: 'seeded', value: new Date().toISOString() },
-      transaction,
+  for (const [name, step] of Object.entries({ seeded: seed, 'free-plan': giveEveryoneTheFreePlan })) {
+    await sequelize.transaction(async (transaction) => {
+      // A second process that starts at the same moment waits here for the first one's row.
+      const [, isFirstStart] = await Setting.findOrCreate({
+        where: { name },
+        defaults: { name, value: new Date().toISOString() },
+        transaction,
+      });
+      if (isFirstStart) await step(terminator, transaction);
     });
-    if (isFirstStart) await seed(terminator, transaction);
-  });
+  }
+}
+
+/** For the users who are there already. Unlike `setPlan`, `grant` leaves them a plan that they have. */
+async function giveEveryoneTheFreePlan(terminator: Terminator, transaction: Transaction): Promise<void> {
+  for (const user of await User.findAll({ transaction })) {
+    if (user.performerId) await terminator.grant(user, plan('free'), { transaction });
+  }
 }
 
 async function seed(terminator: Terminator, transaction: Transaction): Promise<void> {

@@ -3,6 +3,9 @@ import { randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 // 32 MiB for each hash. A hash records its own cost, so raising this keeps old passwords working.
 const COST = { N: 2 ** 15, r: 8, p: 3 };
 
+/** Stands in for the hash of a user who logs in elsewhere. No password matches it. */
+export const NO_PASSWORD = 'none';
+
 export async function hashPassword(password: string): Promise<string> {
   const salt = randomBytes(16).toString('base64url');
   const key = await deriveKey(password, salt, COST);

@@ -8,6 +8,8 @@ const WEEK_MS = 7 * 24 * 60 * 60 * 1000;
 
 export interface Sessions {
   middleware: RequestHandler;
+  store: session.Store;
+  secret: string;
   close(): Promise<void>;
 }
 
@@ -17,6 +19,8 @@ export async function openSessions(databaseUrl: string): Promise<Sessions> {
   const PgStore = connectPgSimple(session);
   const store = new PgStore({ conString: databaseUrl, createTableIfMissing: true });
   return {
+    store,
+    secret,
     middleware: session({
       store,
       secret,

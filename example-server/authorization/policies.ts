@@ -1,14 +1,4 @@
-import {
-  allOf,
-  anyOf,
-  calculated,
-  hasAbility,
-  hasPlan,
-  hasRole,
-  matches,
-  not,
-  policy,
-} from 'terminator-authz';
+import { allOf, anyOf, calculated, hasAbility, hasRole, matches, not, policy } from 'terminator-authz';
 import { PUBLIC_POSTS, type Post } from '../models/post';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
@@ -20,12 +10,14 @@ function isUnderADayOld(_performer: unknown, post: Post): boolean {
   return Date.now() - post.createdAt.getTime() < DAY_MS;
 }
 
-export const mayWrite = hasAbility('posts.create');
+export const mayManageAccess = hasRole('admin');
+
+export const mayWrite = allOf(hasAbility('posts.create'), hasAbility('quota.posts'));
 
 /** Guards a post's page, and filters the list in SQL. */
 export const mayRead = policy<Post>((post) => [
   matches(post, PUBLIC_POSTS),
-  allOf(hasPlan('premium'), isPublished(post)),
+  allOf(hasAbility('posts.premium'), isPublished(post)),
   isOwn(post),
   // Editors hold this on every post. Sharing grants it on one.
   hasAbility('posts.read', post),

@@ -53,6 +53,8 @@ function requiredText(label: string, maxLength: number) {
     allowNull: false,
     validate: {
       notEmpty: { msg: `${label} cannot be empty.` },
+      // PostgreSQL cannot store it, and Sequelize would save other text in its place.
+      notContains: { args: ['\0'], msg: `${label} cannot hold a NUL character.` },
       len: {
         args: [0, maxLength] as [number, number],
         msg: `${label} can have ${maxLength} characters at most.`,

@@ -1,6 +1,6 @@
 import { promisify } from 'node:util';
 import { Router } from 'express';
-import { role, signedIn } from 'terminator-authz';
+import { plan, role, signedIn } from 'terminator-authz';
 import { allowPublic, authorize } from 'terminator-authz/express';
 import { hashPassword } from '../authentication/passwords';
 import type { Blog } from '../blog';
@@ -35,20 +35,21 @@ export function accountRoutes(blog: Blog): Router {
     }
   });
 
-  router.get('/account', authorize(signedIn()), (req, res) => {
-    const { roles, plans } = performerOf(req);
-    res.render('account/show', { roles, plans });
+  router.get('/account', authorize(signedIn()), async (req, res) => {
+    const performer = performerOf(req);
+    const { roles, plans } = performer;
+    res.render('account/show', { roles, plans, usage: await performer.usage('quota.posts') });
   });
 
   return router;
 }
 
-/** The user, their performer and their role are saved together or not at all. */
+/** The user, their performer, role and plan are saved together or not at all. */
 async function createAuthor({ sequelize, terminator }: Blog, username: string, password: string) {
   const passwordHash = await hashPassword(password);
   return sequelize.transaction(async (transaction) => {
     const user = await User.create({ username, passwordHash }, { transaction });
-    await terminator.grant(user, role('author'), { transaction });
+    await terminator.grant(user, [role('author'), plan('free')], { transaction });
     return user;
   });
 }

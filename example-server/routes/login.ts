@@ -1,18 +1,31 @@
 import { promisify } from 'node:util';
-import { Router } from 'express';
+import { Router, type RequestHandler } from 'express';
 import { allowPublic } from 'terminator-authz/express';
 import { logInWithPassword } from '../authentication/passport';
 import { DEMO_PASSWORD, demoAccounts } from '../demo-data';
 
-export function loginRoutes(): Router {
+const FAILURES = new Map<unknown, string>([
+  ['password', 'The username or password is wrong.'],
+  ['sso', 'Single sign-on did not log you in. Try again, or use a password.'],
+]);
+
+export function loginRoutes(logInWithProvider: RequestHandler | undefined): Router {
   const router = Router();
 
   router.get('/login', allowPublic(), (req, res) => {
-    const problems = 'failed' in req.query ? ['The username or password is wrong.'] : [];
-    res.render('account/login', { problems, demoAccounts, demoPassword: DEMO_PASSWORD });
+    const failure = FAILURES.get(req.query.failed);
+    res.render('account/login', {
+      problems: failure ? [failure] : [],
+      offerProvider: Boolean(logInWithProvider),
+      demoAccounts,
+      demoPassword: DEMO_PASSWORD,
+    });
   });
 
   router.post('/login', allowPublic(), logInWithPassword);
+
+  // This sends the browser to the provider, and the provider sends it back here.
+  if (logInWithProvider) router.get('/login/sso', allowPublic(), logInWithProvider);
 
   router.post('/logout', allowPublic(), async (req, res) => {
     await promisify(req.logout.bind(req))();

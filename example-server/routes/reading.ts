@@ -2,29 +2,20 @@ import { Router, type Request, type Response } from 'express';
 import { allowPublic, authorize } from 'terminator-authz/express';
 import { mayDelete, mayEdit, mayRead, mayShare } from '../authorization/policies';
 import { NotFoundError } from '../errors';
-import { isPublic, Post, PUBLIC_POSTS } from '../models/post';
+import { isPublic, type Post } from '../models/post';
 import { User } from '../models/user';
+import { listPosts, pageNumber } from '../readable-posts';
 import { postOf, routePost } from './request';
-
-const PAGE_SIZE = 5;
 
 export function readingRoutes(): Router {
   const router = Router();
 
   router.get('/', allowPublic(), async (req, res) => {
-    const page = pageNumber(req);
-    const { rows: posts, count } = await Post.findAndCountAll({
-      where: req.performer ? req.performer.where(Post, mayRead) : PUBLIC_POSTS,
-      include: { association: 'author', attributes: ['username'] },
-      order: [
-        ['createdAt', 'DESC'],
-        ['id', 'DESC'],
-      ],
-      limit: PAGE_SIZE,
-      offset: (page - 1) * PAGE_SIZE,
-    });
+    const page = pageNumber(req.query.page);
+    if (!page) throw new NotFoundError();
+    const { posts, count, pages } = await listPosts(req.performer, page);
     if (page > 1 && posts.length === 0) throw new NotFoundError();
-    res.render('posts/list', { posts, count, page, pages: Math.ceil(count / PAGE_SIZE) });
+    res.render('posts/list', { posts, count, page, pages });
   });
 
   // No rule lets in a visitor, who has no performer. So public posts get a route before the guarded one.
@@ -49,10 +40,4 @@ async function showPost(req: Request, res: Response, post: Post): Promise<void> 
     req.performer?.isAuthorized(mayDelete(post)),
   ]);
   res.render('posts/show', { post, author, may: { edit, share, remove } });
-}
-
-function pageNumber(req: Request): number {
-  const { page = '1' } = req.query;
-  if (typeof page !== 'string' || !/^[1-9]\d{0,5}$/.test(page)) throw new NotFoundError();
-  return Number(page);
 }

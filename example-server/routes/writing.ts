@@ -1,6 +1,7 @@
 import { Router } from 'express';
-import { authorize } from 'terminator-authz/express';
+import { authorize, consumeQuota } from 'terminator-authz/express';
 import { editableFields, mayDelete, mayEdit, mayWrite } from '../authorization/policies';
+import { showQuotaExceeded } from '../errors';
 import { field, problemsIn } from '../forms';
 import { Post } from '../models/post';
 import { performerOf, postOf, routePost } from './request';
@@ -8,11 +9,15 @@ import { performerOf, postOf, routePost } from './request';
 export function writingRoutes(): Router {
   const router = Router();
 
-  router.get('/posts/new', authorize(mayWrite), (_req, res) => {
-    res.render('posts/form', { values: { title: '', body: '' } });
+  router.get('/posts/new', authorize(mayWrite), async (req, res) => {
+    const usage = await performerOf(req).usage('quota.posts');
+    res.render('posts/form', { values: { title: '', body: '' }, usage });
   });
 
-  router.post('/posts', authorize(mayWrite), async (req, res) => {
+  // A form that is answered with 422 gets its unit back.
+  const countPost = consumeQuota('quota.posts', { onExceeded: showQuotaExceeded });
+
+  router.post('/posts', authorize(mayWrite), countPost, async (req, res) => {
     const values = { title: field(req, 'title'), body: field(req, 'body') };
     try {
       const post = await Post.create({ ...values, authorId: performerOf(req).user.id });

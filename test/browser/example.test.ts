@@ -75,6 +75,7 @@ test.each([
     expect(violations.map(({ id, nodes }) => `${id} at ${nodes[0].html}`)).toEqual([]);
     expect(passes.map(({ id }) => id)).toContain('color-contrast');
     expect(await page.evaluate('document.documentElement.scrollWidth > innerWidth')).toBe(false);
+    expect(await page.locator('.pricing').evaluate((box) => box.scrollWidth - box.clientWidth)).toBe(0);
   },
   SLOW_MS,
 );
@@ -85,7 +86,7 @@ test(
     const page = await logIn('reader');
     await follow(page, 'Pricing');
     const marked = (text: string) => page.getByRole('columnheader').filter({ hasText: text }).innerText();
-    expect(await marked('Recommended')).toContain('Premium');
+    expect(await marked('Our pick')).toContain('Premium');
     expect(await marked('Your plan')).toContain('Free');
     await follow(page, 'Choose Premium');
     await submit(page, 'Change plan');
@@ -101,7 +102,7 @@ test(
     await follow(page, 'Access');
     await follow(page, 'Performers');
     await follow(page, 'subscriber');
-    expect(await submit(page, 'Revoke premium')).toBe(303);
+    expect(await submit(page, 'Revoke premium for subscriber')).toBe(303);
     expect((await (await logIn('subscriber')).goto('/posts/3')).status()).toBe(403);
   },
   SLOW_MS,

@@ -29,6 +29,11 @@ describe('logging in', () => {
     expect((await stranger.get('/account')).status).toBe(403);
   });
 
+  test('without a provider there is no single sign-on', async () => {
+    expect((await visitor().get('/login')).text).not.toContain('/login/sso');
+    expect((await visitor().get('/login/sso')).status).toBe(404);
+  });
+
   test('a copy of the cookie is worthless after logout', async () => {
     const admin = visitor();
     const login = await admin.submit('/login', { username: 'admin', password: DEMO_PASSWORD });

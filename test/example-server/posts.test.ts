@@ -119,6 +119,7 @@ describe('writing', () => {
   test.each([
     ['The title cannot be empty.', { title: '  ' }],
     ['The title can have 120 characters at most.', { title: 'x'.repeat(121) }],
+    ['The title cannot hold a NUL character.', { title: 'a\0b' }],
     ['title cannot be an array', { title: ['one', 'two'] }],
     ['The status must be draft or published.', { status: 'gone' }],
   ])('"%s" leaves the post as it was', async (problem, fields) => {

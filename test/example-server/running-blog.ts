@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { afterAll, beforeAll } from '@jest/globals';
 import { createApp } from '../../example-server/app';
+import type { Provider } from '../../example-server/authentication/single-sign-on';
 import { openBlog, type Blog } from '../../example-server/blog';
 import { Post } from '../../example-server/models/post';
 import { User } from '../../example-server/models/user';
@@ -9,7 +11,7 @@ import { createDatabase, type TestDatabase } from '../support/database';
 import { Visitor } from './visitor';
 
 /** Runs the seeded blog on a database of its own, for the tests of one file. */
-export function useBlog() {
+export function useBlog(provider?: () => Provider | undefined) {
   let database: TestDatabase;
   let blog: Blog;
   let server: Server;
@@ -17,7 +19,7 @@ export function useBlog() {
   beforeAll(async () => {
     database = await createDatabase();
     blog = await openBlog(database.url);
-    server = createApp(blog).listen(0, '127.0.0.1');
+    server = (await createApp(blog, provider?.())).listen(0, '127.0.0.1');
     await once(server, 'listening');
   });
 
@@ -29,6 +31,7 @@ export function useBlog() {
 
   return {
     blog: () => blog,
+    origin: () => `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
     visitor: () => new Visitor(server),
     loggedInAs: (username: string) => new Visitor(server).logIn(username),
   };

@@ -9,6 +9,7 @@ import { afterAll, afterEach, beforeAll, expect, jest, test } from '@jest/global
 import supertest from 'supertest';
 import { DEMO_PASSWORD } from '../../example-server/demo-data';
 import { Visitor } from '../example-server/visitor';
+import { startProvider } from '../example-server/provider';
 import { createDatabase, query } from '../support/database';
 import { cloneInto, shellEnvironment, SLOW_MS } from './checkout';
 
@@ -32,13 +33,13 @@ afterEach(async () => {
 
 afterAll(() => rm(folder, { recursive: true, force: true }));
 
-/** Runs `npm start` in a process group of its own, as a terminal does. It builds only the first time. */
-async function npmStart(env: NodeJS.ProcessEnv = {}) {
-  const args = existsSync(path.join(clone, 'dist')) ? ['start', '--ignore-scripts'] : ['start'];
+/** Runs `npm start`, or another script, in a process group of its own, as a terminal does. It builds only the first time. */
+async function npmStart(env: NodeJS.ProcessEnv = {}, script = 'start') {
+  const args = existsSync(path.join(clone, 'dist')) ? ['run', script, '--ignore-scripts'] : ['run', script];
   const npm = spawn('npm', args, {
     cwd: clone,
     detached: true,
-    env: shellEnvironment({ PORT: '0', ...env }),
+    env: shellEnvironment({ PORT: '0', OIDC_ISSUER: '', OIDC_CLIENT_ID: '', OIDC_CLIENT_SECRET: '', ...env }),
   });
   let stdout = '';
   let stderr = '';
@@ -70,6 +71,38 @@ async function writePost(url: string): Promise<string> {
 async function readAsEditor(url: string, post: string): Promise<string> {
   return (await (await new Visitor(url).logIn('editor')).get(post)).text;
 }
+
+test('npm run start:koa builds, logs users in and out with Passport, and stops on Ctrl-C', async () => {
+  await rm(path.join(clone, 'dist'), { recursive: true, force: true });
+  const koa = await npmStart({}, 'start:koa');
+  const client = supertest.agent(koa.url);
+  const logIn = (username: string) => client.post('/session').send({ username, password: DEMO_PASSWORD });
+
+  await client.get('/account').expect(403);
+  await logIn('reader').expect(204);
+  await client.delete('/posts/1').expect(403);
+  await logIn('admin').expect(204);
+  await client.delete('/posts/1').expect(204);
+  await client.delete('/session').expect(204);
+  await client.delete('/posts/2').expect(403);
+
+  await koa.signal('SIGINT');
+  expect(koa.stderr()).toBe('');
+  expect(existsSync(lockFile())).toBe(false);
+  await supertest((await npmStart()).url)
+    .get('/posts/1')
+    .expect(404);
+});
+
+test('with a provider in the environment, its users log in and reach GraphQL and the console', async () => {
+  const provider = await startProvider();
+  stops.push(provider.stop);
+  const admin = new Visitor((await npmStart(provider.env)).url);
+  await provider.logIn(admin, { sub: 'one', groups: ['blog-admins'] });
+  await admin.get('/admin/access/roles').expect(200);
+  const { body } = await admin.http.post('/graphql').send({ query: '{ me { plans } }' });
+  expect(body).toEqual({ data: { me: { plans: ['free'] } } });
+});
 
 test('Ctrl-C stops the app and its database, and changes and logins are there on the next start', async () => {
   const first = await npmStart();

@@ -1,0 +1,4 @@
+import { serve } from '../serve';
+import { createKoaApp } from './app';
+
+serve(createKoaApp);
