@@ -90,6 +90,7 @@ export const measure: Measure = async (url, file) => {
     return { name, is: set.has(name), performer, set, casl, subject, rules, roleNames, user: user.name };
   });
   const [some, few] = [all.slice(0, 5000), all.slice(0, 20)];
+  const repeated = some.map((_, index) => at(few, index % few.length));
   const wrong = (): never => assert.fail('A wrong answer.');
 
   // Each contender has a loop of its own, so that the compiler treats it as it would in an app.
@@ -116,10 +117,7 @@ export const measure: Measure = async (url, file) => {
       for (const q of few) if (casbin.enforceSync(q.user, q.name) !== q.is) wrong();
     },
     async casbinCached() {
-      for (const q of some) {
-        const repeated = at(few, q.permissions.length % few.length);
-        if ((await casbin.enforce(repeated.user, repeated.name)) !== repeated.is) wrong();
-      }
+      for (const q of repeated) if ((await casbin.enforce(q.user, q.name)) !== q.is) wrong();
     },
   };
   const { ours, set, casl, load, caslBuilt, ...others } = contenders;

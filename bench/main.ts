@@ -12,8 +12,8 @@ const PARTS = {
   freshness: undefined,
   'cold-load': undefined,
   records: undefined,
-  catalogue: 'catalogue',
-  'policy-import': 'catalogue',
+  memory: 'catalogue',
+  writes: 'catalogue',
   console: 'catalogue',
   soak: undefined,
 } as const;

@@ -7,7 +7,7 @@ import { LIMITS } from '../../src/limits';
 import type { Loaded } from '../../src/performers/loaded-performer';
 import { toRule } from '../../src/rules/rule';
 import type { RuleNode } from '../../src/rules/rule';
-import { fingerprintOf } from '../../src/store/console-performers';
+import { signingKeyOf } from '../../src/store/console-performers';
 import { inOneTransaction } from '../../src/store/console-transaction';
 import type { Terminator } from '../../src/terminator';
 import { RequestGuard } from '../request-guard';
@@ -138,7 +138,7 @@ export class AdminConsole<Request extends object, Handler> {
     const { request, raw, isSecure } = exchange;
     const { readOnly = false, hiddenFields = usualHiddenFields, title = 'Access', home } = this.options;
     const session = await this.#core.db.read({});
-    const key = await fingerprintOf(session, admin.performerId);
+    const key = await signingKeyOf(session, admin.performerId);
     const person = await this.#directory.find(session, admin.performerId);
     if (!key || !person) return undefined;
 

@@ -6,7 +6,7 @@ const COOKIE = 'terminator_console';
 const NONCE = new RegExp(`(?:^|;)\\s*${COOKIE}=([\\w-]{43})\\s*(?:;|$)`);
 
 /**
- * A signed double-submit cookie. The key comes from the admin's row, so every process agrees without a
+ * A signed double-submit cookie. The key comes from the database, so every process agrees without a
  * session or a secret to configure, and a site that can plant the cookie still cannot make the token.
  */
 export class FormToken {

@@ -4,6 +4,7 @@ import { containing } from './console-names';
 import type { Slice } from './console-names';
 import { unexpired } from './grant-rows';
 import { keySql } from './performers';
+import { SetupError } from '../errors';
 import type { Session } from './session';
 import type { PerformerInfo } from './who-can';
 
@@ -71,8 +72,16 @@ export async function tenantsOfPerformer(session: Session, id: Key, count: numbe
   return rows.map(({ tenant }) => tenant);
 }
 
-/** A random value of the performer's that every process can read and that no page shows. */
-export async function fingerprintOf(session: Session, id: Key): Promise<string | undefined> {
-  const sql = `SELECT fingerprint::text FROM ${session.s}.performers WHERE id = $1`;
-  return (await session.rows<{ fingerprint: string }>(sql, [id]))[0]?.fingerprint;
+/** A key of the performer's own that every process can read, and that no page or export shows. */
+export async function signingKeyOf(session: Session, id: Key): Promise<string | undefined> {
+  const { s } = session;
+  const [row] = await session.rows<{ key: string | null }>(
+    `SELECT (SELECT min(value::text) FROM ${s}.secret) || fingerprint AS key FROM ${s}.performers WHERE id = $1`,
+    [id],
+  );
+  if (row?.key !== null) return row?.key;
+  throw new SetupError(
+    'SECRET_MISSING',
+    `Restore the console's secret: INSERT INTO ${s}.secret VALUES (gen_random_uuid())`,
+  );
 }

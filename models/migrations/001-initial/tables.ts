@@ -22,6 +22,10 @@ export function tables({ s, idType }: MigrationContext): string {
       created_at timestamptz NOT NULL DEFAULT now()
     );
 
+    -- Signs the console's forms. Unlike a fingerprint, it is in no export.
+    CREATE TABLE ${s}.secret (value uuid PRIMARY KEY);
+    INSERT INTO ${s}.secret VALUES (gen_random_uuid());
+
     CREATE TABLE ${s}.identities (
       issuer text NOT NULL,
       subject text NOT NULL,

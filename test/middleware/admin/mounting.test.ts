@@ -52,6 +52,15 @@ describe.each(Object.keys(FRAMEWORKS))('on %s', (framework) => {
       expect(await exists(identifier)).toBe(false);
     });
 
+    test('a token depends on a secret that no export holds', async () => {
+      const admin = await (await serve({ parses })).signIn();
+      const form = await admin.open('roles', 'create');
+      const [[{ value }]] = (await world.sequelize.query('TABLE terminator.secret')) as any;
+      expect(await world.terminator.exportPolicy()).not.toContain(value);
+      await world.sequelize.query('UPDATE terminator.secret SET value = gen_random_uuid()');
+      await form.submit({ identifier: 'unwanted' }).expect(403);
+    });
+
     test('a repeated field, JSON and an oversized form are refused', async () => {
       const admin = await (await serve({ parses })).signIn();
       const form = await admin.open('roles', 'create');

@@ -38,7 +38,7 @@ plans:
         limit: "100/month/tenant"
 performers:
   - key: "1"
-    fingerprint: "056c5a51-3654-4fea-9e13-c268e4ef1ea0"
+    fingerprint: "6b06e95c-1462-4140-8668-1eaebe21fa9a"
     grants:
       - role:admin
       - target: ability:posts.read
@@ -47,7 +47,7 @@ performers:
         effect: deny
         "on": posts:2
   - key: "2"
-    fingerprint: effaed7b-cddb-4e40-b841-cb6040a41fde
+    fingerprint: "2b59bc81-f17c-446f-a100-b6d183d899af"
     grants:
       - target: plan:free
         expiresAt: "2999-01-01T00:00:00Z"
@@ -59,11 +59,11 @@ performers:
         tenant: acme
   - key: "3"
     identifier: nightly job
-    fingerprint: bc228395-d52e-4c5a-9978-13150f0e0b6d
+    fingerprint: b5ea1017-e02c-41d7-801f-7e1336d474e1
     grants:
       - ability:*
   - key: "4"
-    fingerprint: c6377787-fd34-4796-9fba-023cdb376dbe
+    fingerprint: "2234beaf-ec42-4740-ad89-4f512dbc0fdb"
     identities:
       - issuer: https://id.example.com
         subject: abc
