@@ -45,15 +45,14 @@ export const PRICING_TEMPLATE = `<div class="pricing" role="region" aria-label="
 
 /** The style sheet for `pricingTable`, to serve as a file. It takes its font and text colour from the page. */
 export const pricingTableCss: string = `.pricing {
-  --accent: var(--pricing-accent, #4f46e5);
-  --line: color-mix(in srgb, currentColor 16%, transparent);
+  --pricing-line: color-mix(in srgb, currentColor 16%, transparent);
   position: relative;
   overflow-x: auto;
   background: var(--pricing-background, Canvas);
 }
 .pricing table { width: 100%; border-collapse: separate; border-spacing: 0; }
 .pricing caption { padding-block-end: 1rem; font-size: 1.5rem; font-weight: 700; text-align: start; }
-.pricing th, .pricing td { padding: 0.75rem 1rem; border-block-end: 1px solid var(--line); font-weight: 400; }
+.pricing th, .pricing td { padding: 0.75rem 1rem; border-block-end: 1px solid var(--pricing-line); font-weight: 400; }
 .pricing thead th { padding-block-end: 1.25rem; vertical-align: top; border-radius: 0.75rem 0.75rem 0 0; }
 .pricing tfoot td { padding-block: 1.25rem; border: 0; border-radius: 0 0 0.75rem 0.75rem; }
 .pricing tr > :first-child {
@@ -67,7 +66,7 @@ export const pricingTableCss: string = `.pricing {
   text-align: start;
 }
 .pricing-plan { min-width: 8rem; text-align: center; }
-.pricing-highlight { background: color-mix(in srgb, var(--accent) 12%, transparent); }
+.pricing-highlight { background: color-mix(in srgb, var(--pricing-accent, #4f46e5) 12%, transparent); }
 .pricing-badges, .pricing-name, .pricing-price, .pricing-description { display: block; }
 .pricing-badges { min-height: 1.75rem; }
 .pricing-badge {
@@ -78,7 +77,7 @@ export const pricingTableCss: string = `.pricing {
   font-size: 0.75rem;
   font-weight: 600;
 }
-.pricing-highlight .pricing-badge:first-child { border-color: transparent; background: var(--accent); color: #fff; }
+.pricing-highlight .pricing-badge:first-child { border-color: transparent; background: var(--pricing-accent, #4f46e5); color: var(--pricing-on-accent, #fff); }
 .pricing-name { font-size: 1.125rem; font-weight: 600; }
 .pricing-price { margin-block: 0.25rem; font-size: 1.75rem; font-weight: 700; }
 .pricing-period, .pricing-description { font-size: 0.875rem; font-weight: 400; opacity: 0.8; }
@@ -95,7 +94,7 @@ export const pricingTableCss: string = `.pricing {
   text-decoration: none;
 }
 .pricing .pricing-link:hover { text-decoration: underline; }
-.pricing .pricing-highlight .pricing-link { border-color: transparent; background: var(--accent); color: #fff; }
+.pricing .pricing-highlight .pricing-link { border-color: transparent; background: var(--pricing-accent, #4f46e5); color: var(--pricing-on-accent, #fff); }
 .pricing-unseen {
   position: absolute;
   width: 1px;
