@@ -173,7 +173,8 @@ onEachFramework(({ name, world, serve, consumeQuota, authorize, refusal, step })
     const request = start(app);
     await eventually(() => response);
     request.destroy();
-    await eventually(() => response.writableEnded);
+    // Koa 2 does not end a response whose client is gone.
+    await eventually(() => response.writableEnded || (response.closed && response.statusCode === status));
     expect([response.statusCode, await app.used()]).toEqual([status, 1]);
   });
 

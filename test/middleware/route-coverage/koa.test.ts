@@ -1,6 +1,7 @@
 import { bodyParser } from '@koa/bodyparser';
 import Router from '@koa/router';
 import Koa from 'koa';
+import compose from 'koa-compose';
 import { Sequelize } from 'sequelize';
 import { createTerminator, hasRole, signedIn } from 'terminator-authz';
 import { allowPublic, authorize, listRoutes, loadPerformer } from 'terminator-authz/koa';
@@ -108,9 +109,7 @@ test('a guard without a loader before it is unknown, except in a router that is 
 
 test('routers that koa-compose has joined are unknown, even behind a guard', () => {
   const app: any = createApp().use(guard());
-  expect(statuses(app.use(app.compose([new Router().get('/', handler).routes()])))).toEqual([
-    'ALL / unknown',
-  ]);
+  expect(statuses(app.use(compose([new Router().get('/', handler).routes()])))).toEqual(['ALL / unknown']);
 });
 
 test('middleware needs a guard if it takes no next or follows the last router, and with "strict" always', () => {

@@ -89,11 +89,11 @@ describe('inheritance', () => {
       ];
       for (const transaction of transactions) await sequelize.query('SELECT 1', { transaction });
       const half = async (from, to, transaction) => {
-        try {
-          await t.grant(role(from), role(to), { transaction });
-        } finally {
-          await transaction.commit();
-        }
+        await t.grant(role(from), role(to), { transaction }).catch(async (error) => {
+          await transaction.rollback();
+          throw error;
+        });
+        await transaction.commit();
       };
       const results = await Promise.allSettled([half(a, b, transactions[0]), half(b, a, transactions[1])]);
       expect(results.map(({ status }) => status).sort()).toEqual(['fulfilled', 'rejected']);
