@@ -1,0 +1,119 @@
+// Cases that random grants seldom reach, in which one kind of thing could be taken for another.
+import { DataTypes } from 'sequelize';
+import {
+  allOf,
+  anyOf,
+  calculated,
+  entity,
+  hasAbility,
+  hasRole,
+  matches,
+  not,
+  plan,
+  policy,
+  role,
+  signedIn,
+} from 'terminator-authz';
+import { CACHE_MODES, useWorld } from '../../support/world';
+
+describe.each(CACHE_MODES)('boundaries $mode', ({ cache }) => {
+  const world = useWorld({ cache });
+  let t, user, post;
+
+  const listed = async (rules, model = world.Post, options = {}) =>
+    model.count({ where: (await t.load(user, options)).where(model, policy(rules)) });
+
+  beforeAll(async () => {
+    t = world.terminator;
+    await t.define({
+      abilities: ['edit', 'export'],
+      roles: { '*': {}, edit: {}, editor: { abilities: ['edit'] } },
+      plans: { export: {}, gold: { abilities: ['export'] } },
+    });
+    await t.grant(role('editor'), plan('gold'));
+    post = await world.Post.create({ status: 'draft' });
+  });
+  beforeEach(async () => {
+    user = await world.User.create();
+  });
+
+  test('a role or plan with the name of an ability or a pattern gives no ability', async () => {
+    await t.grant(user, [role('*'), role('edit'), plan('export')]);
+    expect((await t.load(user)).toJSON().abilities).toEqual([]);
+    expect(await t.isAuthorized(user, [hasAbility('edit', post), hasRole('*', post)])).toBe(false);
+  });
+
+  test.each(['one record', 'a type'])('a role called * on %s stands for no other role', async (scope) => {
+    await t.grant(user, role('*'), { on: scope === 'a type' ? world.Post : post });
+    expect(await t.isAuthorized(user, hasRole('*', post))).toBe(true);
+    expect(await t.isAuthorized(user, hasRole('editor', post))).toBe(false);
+    expect(await listed((each) => hasRole('editor', each))).toBe(0);
+  });
+
+  test.each(['one record', 'a type'])('a role on %s does not bring its plan along', async (scope) => {
+    await t.grant(user, role('editor'), { on: scope === 'a type' ? world.Post : post });
+    const performer = await t.load(user);
+    expect([await performer.check('edit', post), await performer.check('export', post)]).toEqual([
+      true,
+      false,
+    ]);
+    expect(await listed((each) => hasAbility('export', each))).toBe(0);
+  });
+
+  test('a role on a record ends at the very millisecond of its expiry', async () => {
+    const expiresAt = new Date(Date.now() + 3_600_000);
+    await t.grant(user, role('editor'), { on: post, expiresAt });
+    const performer = await t.load(user);
+    const clock = jest.spyOn(Date, 'now').mockReturnValue(expiresAt.getTime());
+    expect(await performer.check('edit', post).finally(() => clock.mockRestore())).toBe(false);
+  });
+
+  test("a whole type is in no tenant, so a grant on it answers in the performer's", async () => {
+    await t.grant(user, 'edit', { on: world.Note });
+    expect(await (await t.load(user, { tenant: 'a' })).check('edit', entity('notes'))).toBe(true);
+  });
+
+  test('in a list, matches on another record is about that record, and signedIn lets in all', async () => {
+    const other = world.Post.build({ status: 'published' });
+    expect(await listed(() => matches(other, { status: 'draft' }))).toBe(0);
+    expect(await listed(() => matches(other, { status: 'published' }))).toBe(1);
+    expect([await listed(() => signedIn()), await listed(() => not(signedIn()))]).toEqual([1, 0]);
+  });
+
+  test('a list whose tenant cannot be checked is an error', async () => {
+    const { id } = await world.Note.create({ org: 'a' });
+    const bound = calculated(() => true, [entity(world.Note, id)]);
+    await expect(listed(() => bound)).rejects.toThrow(/tenant was not loaded/);
+    const Brief = world.sequelize.define('Brief', { title: DataTypes.STRING }, { tableName: 'notes' });
+    await expect(listed(() => signedIn(), Brief)).rejects.toThrow(/attribute for the tenant/);
+    await expect(listed(() => signedIn(), { count() {} })).rejects.toThrow(/takes a model/);
+  });
+
+  test('load refuses a misspelt option, which would shed the denials of a tenant', async () => {
+    await expect(t.load(user, { tenent: 'a' })).rejects.toThrow(/Did you mean "tenant"/);
+  });
+
+  test('load rejects for a user who is deleted, softly or for good', async () => {
+    await user.destroy();
+    await expect(t.load(user)).rejects.toThrow(/Restore them first/);
+    await user.destroy({ force: true });
+    await expect(t.load({ performerId: user.performerId })).rejects.toThrow(/does not exist/);
+  });
+
+  test('a performer loaded in a transaction is loaded again in it', async () => {
+    await t.grant(user, 'edit');
+    await world.sequelize.transaction(async (transaction) => {
+      const performer = await t.load(user, { transaction });
+      await t.revoke(user, 'edit', { transaction });
+      expect(await t.isAuthorized(performer, hasAbility('edit'))).toBe(false);
+    });
+  });
+});
+
+test('a tree may have 64 levels and 10,000 rules, and no more', () => {
+  const deep = (levels) => (levels === 1 ? signedIn() : not(deep(levels - 1)));
+  const wide = (rules) => anyOf(...Array(rules - 1).fill(signedIn()));
+  expect(() => [deep(64), allOf(wide(5000), wide(4999))]).not.toThrow();
+  expect(() => deep(65)).toThrow(/64 levels/);
+  expect(() => allOf(wide(5000), wide(5000))).toThrow(/10000 rules/);
+});
