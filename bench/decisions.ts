@@ -1,15 +1,17 @@
 // Checks in memory, beside CASL, Casbin and accesscontrol.
 import assert from 'node:assert/strict';
-import { Ability } from '@casl/ability';
+import { Ability, AbilityBuilder } from '@casl/ability';
 import { newCachedEnforcer, newModelFromString, StringAdapter } from 'casbin';
-import { role } from 'terminator-authz';
-import type { Terminator } from 'terminator-authz';
 import { at, seededRandom, times, usersAndRoles } from './data';
 import type { RoleData } from './data';
 import { openInstance, toDefinitions } from './instance';
+import type { Instance } from './instance';
 import { count, duration, figure } from './report';
 import type { Measure, Row } from './report';
 import { race } from './measuring';
+
+/** Questions in a round: the slower a contender, the fewer. */
+const [ALL, SOME, FEW] = [100_000, 5000, 10];
 
 // The cheap comparison comes first in the matcher, as Casbin's docs advise.
 const CASBIN_MODEL = `
@@ -24,25 +26,26 @@ e = some(where (p.eft == allow))
 [matchers]
 m = r.act == p.act && g(r.sub, p.sub)`;
 
-async function storeUsers(terminator: Terminator, roles: readonly RoleData[]) {
+async function storeUsers({ terminator, sequelize }: Instance, roles: readonly RoleData[]) {
   await terminator.define(toDefinitions(roles));
+  const pairs = roles.flatMap(({ name, users }) => users.map((user) => `performer:${user},role:${name}`));
+  await terminator.importPolicy(['holder,target', ...pairs].join('\n'));
+  await sequelize.query('ANALYZE');
+  const stored = await terminator.models.Performer.findAll();
+  const ids = new Map(stored.map(({ identifier, id }) => [identifier, id]));
   const users = [];
   for (const name of new Set(roles.flatMap(({ users }) => users))) {
     const held = roles.filter(({ users }) => users.includes(name));
     const roleNames = held.map(({ name }) => name);
-    const subject = { performerId: (await terminator.performer(name)).id };
-    await terminator.grant(
-      subject,
-      roleNames.map((each) => role(each)),
-    );
+    const performerId = ids.get(name);
     const permissions = [...new Set(held.flatMap(({ permissions }) => permissions))];
     // Of CASL's forms of rules, one rule that lists plain actions is the quickest to build and to ask.
     const rules = [{ action: permissions }];
-    const performer = await terminator.load(subject);
+    const performer = await terminator.load({ performerId });
     users.push({
       name,
       roleNames,
-      subject,
+      performerId,
       permissions,
       rules,
       performer,
@@ -56,8 +59,9 @@ async function storeUsers(terminator: Terminator, roles: readonly RoleData[]) {
 export const measure: Measure = async (url, file) => {
   const roles = usersAndRoles(file);
   const permissions = [...new Set(roles.flatMap(({ permissions }) => permissions))];
-  const { terminator, close, statementsOf } = await openInstance(url);
-  const users = await storeUsers(terminator, roles);
+  const instance = await openInstance(url);
+  const { terminator, close, statementsOf } = instance;
+  const users = await storeUsers(instance, roles);
 
   let pairs = 0;
   for (const { performer, set } of users) {
@@ -80,55 +84,79 @@ export const measure: Measure = async (url, file) => {
     new StringAdapter(policy.join('\n')),
   );
 
-  // Random users. Half of the questions are about a permission that the user has.
+  // Random users. Half of the questions are about a permission that the user has. They stand in flat
+  // arrays, so that fetching a question costs little beside answering it.
   const random = seededRandom(3);
-  const all = times(200_000, (index) => {
-    const user = at(users, random(users.length));
-    const from = index % 2 ? user.permissions : permissions;
-    const name = at(from, random(from.length));
-    const { performer, set, casl, subject, rules, roleNames } = user;
-    return { name, is: set.has(name), performer, set, casl, subject, rules, roleNames, user: user.name };
+  const who = times(ALL, () => random(users.length));
+  const names = who.map((user, index) => {
+    const from = index % 2 ? at(users, user).permissions : permissions;
+    return at(from, random(from.length));
   });
-  const [some, few] = [all.slice(0, 5000), all.slice(0, 20)];
-  const repeated = some.map((_, index) => at(few, index % few.length));
-  const wrong = (): never => assert.fail('A wrong answer.');
+  const answers = who.map((user, index) => at(users, user).set.has(at(names, index)));
+  const each = <Key extends keyof (typeof users)[number]>(key: Key) =>
+    who.map((user) => at(users, user)[key]);
+  const [performers, sets, abilities, keys] = [
+    each('performer'),
+    each('set'),
+    each('casl'),
+    each('performerId'),
+  ];
+  const [rules, lists, roleNames, userNames] = [
+    each('rules'),
+    each('permissions'),
+    each('roleNames'),
+    each('name'),
+  ];
+  const verify = (index: number, answer: boolean | undefined): void => {
+    if (answer !== answers[index]) assert.fail('A wrong answer.');
+  };
 
   // Each contender has a loop of its own, so that the compiler treats it as it would in an app.
   const contenders = {
     ours() {
-      for (const q of all) if (q.performer.hasAbility(q.name) !== q.is) wrong();
+      for (let n = 0; n < ALL; n++) verify(n, performers[n]?.hasAbility(names[n] ?? ''));
     },
     set() {
-      for (const q of all) if (q.set.has(q.name) !== q.is) wrong();
+      for (let n = 0; n < ALL; n++) verify(n, sets[n]?.has(names[n] ?? ''));
     },
     casl() {
-      for (const q of all) if (q.casl.can(q.name) !== q.is) wrong();
+      for (let n = 0; n < ALL; n++) verify(n, abilities[n]?.can(names[n] ?? ''));
     },
     async load() {
-      for (const q of all) if ((await terminator.load(q.subject)).hasAbility(q.name) !== q.is) wrong();
+      for (let n = 0; n < ALL; n++)
+        verify(n, (await terminator.load({ performerId: keys[n] })).hasAbility(names[n] ?? ''));
     },
     caslBuilt() {
-      for (const q of some) if (new Ability<string>(q.rules).can(q.name) !== q.is) wrong();
+      for (let n = 0; n < SOME; n++) verify(n, new Ability<string>(rules[n]).can(names[n] ?? ''));
+    },
+    caslBuilder() {
+      for (let n = 0; n < SOME; n++) {
+        const builder = new AbilityBuilder(Ability<string>);
+        for (const permission of lists[n] ?? []) builder.can(permission);
+        verify(n, builder.build().can(names[n] ?? ''));
+      }
     },
     accessControl() {
-      for (const q of some) if (accessControl.can(q.roleNames).readAny(q.name).granted !== q.is) wrong();
+      for (let n = 0; n < SOME; n++)
+        verify(n, accessControl.can(roleNames[n] ?? []).readAny(names[n]).granted);
     },
     casbin() {
-      for (const q of few) if (casbin.enforceSync(q.user, q.name) !== q.is) wrong();
+      for (let n = 0; n < FEW; n++) verify(n, casbin.enforceSync(userNames[n], names[n]));
     },
     async casbinCached() {
-      for (const q of repeated) if ((await casbin.enforce(q.user, q.name)) !== q.is) wrong();
+      for (let n = 0; n < SOME; n++)
+        verify(n % FEW, await casbin.enforce(userNames[n % FEW], names[n % FEW]));
     },
   };
-  const { ours, set, casl, load, caslBuilt, ...others } = contenders;
+  const { ours, set, casl, load, caslBuilt, caslBuilder, ...others } = contenders;
   const kept = await race(25, { ours, set, casl });
-  const perRequest = await race(15, { load, caslBuilt });
+  const perRequest = await race(15, { load, caslBuilt, caslBuilder });
   const queries = await statementsOf(load);
   const slow = await race(5, others);
   await close();
 
-  const check = kept.ours / all.length;
-  const request = perRequest.load / all.length;
+  const check = kept.ours / ALL;
+  const request = perRequest.load / ALL;
   const beside = (work: string, time: number, baseline: number, least?: number): Row => ({
     work,
     result: `${figure(time / baseline)}× as fast (${duration(baseline)} against ${duration(time)})`,
@@ -139,23 +167,24 @@ export const measure: Measure = async (url, file) => {
       work: `${count(users.length)} users against ${count(permissions.length)} permissions`,
       result: `exactly the ${count(pairs)} pairs are allowed`,
     },
-    beside('`hasAbility`, against CASL with an ability kept for each user', kept.casl / all.length, check, 5),
-    beside('… against a bare `Set` for each user', kept.set / all.length, check),
-    beside('… against accesscontrol', slow.accessControl / some.length, check),
-    beside("… against Casbin's `enforceSync`", slow.casbin / few.length, check),
+    beside('`hasAbility`, against CASL with an ability kept for each user', kept.casl / ALL, check, 5),
+    beside('… against a bare `Set` for each user', kept.set / ALL, check),
+    beside('… against accesscontrol', slow.accessControl / SOME, check),
+    beside("… against Casbin's `enforceSync`", slow.casbin / FEW, check),
+    beside("… against Casbin's `CachedEnforcer`, every answer cached", slow.casbinCached / SOME, check),
     beside(
-      "… against Casbin's `CachedEnforcer`, every answer cached",
-      slow.casbinCached / some.length,
-      check,
-    ),
-    beside(
-      "Warm `load` and a check, against building CASL's ability",
-      perRequest.caslBuilt / some.length,
+      "Warm `load` and a check, against building CASL's ability from one prepared rule",
+      perRequest.caslBuilt / SOME,
       request,
       50,
     ),
+    beside(
+      '… against building it with `AbilityBuilder`, a rule for each permission',
+      perRequest.caslBuilder / SOME,
+      request,
+    ),
     {
-      work: `Queries in ${count(all.length)} warm loads`,
+      work: `Queries in ${count(ALL)} warm loads`,
       result: count(queries),
       target: 'none',
       met: queries === 0,

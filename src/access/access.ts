@@ -1,3 +1,5 @@
+import { includes } from './ability-set';
+import type { AbilitySet } from './ability-set';
 import type { Catalogue } from './catalogue';
 import type { GrantGraph } from './grant';
 import { Standing } from './standing';
@@ -10,6 +12,8 @@ export class Access {
   /** The keys of the roles and plans that some grant leads to, empty ones included. */
   readonly bundles: readonly string[];
   #standing: Standing;
+  /** The abilities, if nothing is going to expire. */
+  readonly #lasting: AbilitySet | undefined;
 
   constructor(
     readonly catalogue: Catalogue,
@@ -19,6 +23,17 @@ export class Access {
     const grants = [...graph.values()].flat().flatMap(({ bundles }) => bundles);
     this.bundles = [...new Set(grants.map(({ target }) => target.key))];
     this.#standing = new Standing(catalogue, graph, now);
+    if (this.#standing.until === Infinity) this.#lasting = this.#standing.abilities;
+  }
+
+  hasAbility(name: string, clock: () => number): boolean {
+    return includes(this.#lasting ?? this.standing(clock).abilities, this.catalogue.positions[name]);
+  }
+
+  /** The names, in order. */
+  abilities(now: number): string[] {
+    const { abilities } = this.standing(() => now);
+    return this.catalogue.abilities.filter((_, at) => includes(abilities, at));
   }
 
   /** Reads the clock only if something is going to expire. */

@@ -1,3 +1,5 @@
+import { toAbilitySet } from './ability-set';
+import type { AbilitySet } from './ability-set';
 import type { Catalogue } from './catalogue';
 import { reach, SELF } from './grant';
 import type { GrantGraph, Path } from './grant';
@@ -10,13 +12,11 @@ export class Standing {
   readonly plans = new Set<string>();
   /** When the next grant expires, after which this no longer holds. */
   readonly until: number = Infinity;
-  readonly #positions: Catalogue['positions'];
-  readonly #bits: Int32Array;
+  readonly abilities: AbilitySet;
 
   constructor(catalogue: Catalogue, graph: GrantGraph, now: number) {
     this.holders = reach(graph, SELF, now);
-    this.#positions = catalogue.positions;
-    const bits = new Int32Array((catalogue.abilities.length + 31) >> 5);
+    const granted: string[] = [];
     const denied: string[] = [];
 
     for (const [holder, path] of this.holders) {
@@ -29,22 +29,11 @@ export class Standing {
             if (expiresAt <= now) continue;
             this.until = Math.min(this.until, expiresAt);
             if (on || target.kind !== 'ability') continue;
-            if (effect === 'deny') denied.push(target.name);
-            else
-              for (const at of catalogue.coveredBy(target.name))
-                bits[at >> 5] = (bits[at >> 5] ?? 0) | (1 << at);
+            (effect === 'deny' ? denied : granted).push(target.name);
           }
         }
       }
     }
-    for (const at of denied.flatMap((name) => catalogue.coveredBy(name))) {
-      bits[at >> 5] = (bits[at >> 5] ?? 0) & ~(1 << at);
-    }
-    this.#bits = bits;
-  }
-
-  hasAbility(name: string): boolean {
-    const at = this.#positions[name];
-    return at !== undefined && ((this.#bits[at >> 5] ?? 0) & (1 << at)) !== 0;
+    this.abilities = toAbilitySet(catalogue, granted, denied);
   }
 }

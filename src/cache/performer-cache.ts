@@ -33,7 +33,10 @@ export class PerformerCache {
   }
 
   get(performerId: Key, tenant: string | null): Access | undefined {
-    const entry = this.#entries.get(performerId);
+    // Keeping the order of use costs more than the look-up, and matters only once evictions are near.
+    const entries = this.#entries;
+    const isRoomy = entries.calculatedSize * 2 < entries.maxSize;
+    const entry = isRoomy ? entries.peek(performerId) : entries.get(performerId);
     return tenant === null ? entry?.plain : entry?.inTenants?.get(tenant);
   }
 

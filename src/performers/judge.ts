@@ -37,8 +37,9 @@ export class PerformerJudge implements Judge {
   }
 
   holds({ kind, name }: Question): boolean {
-    const standing = this.file.access.standing(Date.now);
-    if (kind === 'ability') return standing.hasAbility(name);
+    const { access } = this.file;
+    if (kind === 'ability') return access.hasAbility(name, Date.now);
+    const standing = access.standing(Date.now);
     return (kind === 'role' ? standing.roles : standing.plans).has(name);
   }
 

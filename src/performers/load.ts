@@ -1,3 +1,4 @@
+import type { Transaction } from 'sequelize';
 import type { Key } from '../../models';
 import type { Access } from '../access/access';
 import { checkLabel, checkOptions } from '../arguments';
@@ -46,12 +47,24 @@ export function loadPerformerOf(
 
 const NO_OPTIONS: LoadOptions = {};
 
-export async function loadOrThrow(core: Core, subject: unknown, options = NO_OPTIONS): Promise<Loaded> {
-  if (options !== NO_OPTIONS) checkOptions('load()', options, ['tenant', 'transaction']);
-  const loading = loadPerformerOf(core, subject, options);
-  const performer = loading instanceof Promise ? await loading : loading;
-  if (performer) return performer;
+/** No async function, as the frame of one is a fifth of a warm load. */
+export function loadOrThrow(core: Core, subject: unknown, options = NO_OPTIONS): Promise<Loaded> {
+  try {
+    if (options !== NO_OPTIONS) checkOptions('load()', options, ['tenant', 'transaction']);
+    const loading = loadPerformerOf(core, subject, options);
+    return loading instanceof Loaded ? Promise.resolve(loading) : awaitPerformer(core, subject, loading);
+  } catch (error) {
+    return Promise.reject(error as Error);
+  }
+}
 
+async function awaitPerformer(
+  core: Core,
+  subject: unknown,
+  loading: Eventually<Loaded | undefined>,
+): Promise<Loaded> {
+  const performer = await loading;
+  if (performer) return performer;
   requirePerformerId(core, subject);
   if (isSoftDeleted(subject as object))
     throw new NoPerformerError('This user is deleted. Restore them first.');
@@ -75,10 +88,20 @@ export function loadById(
   options: ReadOptions,
 ): Eventually<Loaded | undefined> {
   const transaction = core.db.transactionOf(options);
-  const toLoaded = (access: Access | undefined): Loaded | undefined =>
-    access && new Loaded(core, access, performerId, user, tenant, transaction);
   const access = core.source.get(performerId, tenant, transaction);
-  return access instanceof Promise ? access.then(toLoaded) : toLoaded(access);
+  return access instanceof Promise
+    ? whenRead(access, core, performerId, user, tenant, transaction)
+    : access && new Loaded(core, access, performerId, user, tenant, transaction);
+}
+
+/** Apart from `loadById`, where a closure would cost every warm load an allocation. */
+async function whenRead(
+  reading: Promise<Access | undefined>,
+  core: Core,
+  ...who: [performerId: Key, user: unknown, tenant: string | null, transaction: Transaction | null]
+): Promise<Loaded | undefined> {
+  const access = await reading;
+  return access && new Loaded(core, access, ...who);
 }
 
 /** The one place where a decision becomes yes or no for someone who may have no performer. */

@@ -97,7 +97,7 @@ export class Loaded implements LoadedPerformer {
 
   hasAbility(name: string): boolean {
     if (arguments.length !== 1 || typeof name !== 'string') throw misuse('hasAbility', name);
-    return this.#answer('hasAbility', name, this.#access.standing(Date.now).hasAbility(name));
+    return this.#answer('hasAbility', name, this.#access.hasAbility(name, Date.now));
   }
 
   async check(ability: string, entity: Entity, options?: ReadOptions): Promise<boolean> {
@@ -173,13 +173,14 @@ export class Loaded implements LoadedPerformer {
   }
 
   toJSON(): PerformerJSON {
-    const standing = this.#access.standing(Date.now);
+    const now = Date.now();
+    const standing = this.#access.standing(() => now);
     return {
       performerId: this.performerId,
       tenant: this.tenant,
       roles: [...standing.roles].sort(),
       plans: [...standing.plans].sort(),
-      abilities: this.#access.catalogue.abilities.filter((name) => standing.hasAbility(name)),
+      abilities: this.#access.abilities(now),
       validUntil: standing.until === Infinity ? null : new Date(standing.until).toISOString(),
     };
   }

@@ -54,7 +54,7 @@ export function allowanceOf(access: Access, ability: string, now: number): Allow
   const standing = access.standing(() => now);
   const holders = [...standing.holders.keys()];
   const member = isMember(access, holders, ability, now);
-  const grants = standing.hasAbility(ability) ? grantsOfAbility(access, holders, ability, now) : [];
+  const grants = access.hasAbility(ability, () => now) ? grantsOfAbility(access, holders, ability, now) : [];
 
   const limits: ScopedLimit[] = [];
   for (const { limit } of grants) {

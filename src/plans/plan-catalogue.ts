@@ -53,13 +53,14 @@ function accessThrough(key: string, catalogue: Catalogue, plans: GrantGraph, now
 }
 
 function featuresOf(access: Access, names: ReadonlyMap<string, string | null>, now: number): PlanFeature[] {
-  const standing = access.standing(() => now);
-  return access.catalogue.abilities
-    .filter((identifier) => standing.hasAbility(identifier) && !isPattern(identifier))
+  const { holders } = access.standing(() => now);
+  return access
+    .abilities(now)
+    .filter((identifier) => !isPattern(identifier))
     .map((identifier) => ({
       identifier,
       name: names.get(identifier) ?? identifier,
-      limit: grantsOfAbility(access, standing.holders.keys(), identifier, now)
+      limit: grantsOfAbility(access, holders.keys(), identifier, now)
         .map(({ limit }) => limit)
         .reduce((most, limit) => (inAYear(limit) > inAYear(most) ? limit : most)),
     }));

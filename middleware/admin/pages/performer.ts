@@ -45,7 +45,7 @@ function abilitiesOf({ address, query }: Visit, access: Access, standing: Standi
   const words = query.search('ability').toLowerCase().split(/\s+/).filter(Boolean);
   const names = [
     ...deniedNames(access, standing, now),
-    ...access.catalogue.abilities.filter((name) => standing.hasAbility(name)),
+    ...access.abilities(now),
   ].filter((name) => words.every((word) => name.toLowerCase().includes(word)));
 
   const { rows, pager } = new Paging(address, 'rows', 25).ofAll('Abilities', names);
