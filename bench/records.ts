@@ -1,6 +1,7 @@
 // Checks and lists over 1,000,000 rows, for performers with few and with many grants on single records.
 import assert from 'node:assert/strict';
-import { DataTypes, QueryTypes } from 'sequelize';
+import { DataTypes, literal, QueryTypes } from 'sequelize';
+import type { WhereOptions } from 'sequelize';
 import { entity } from 'terminator-authz';
 import { times } from './data';
 import { openInstance } from './instance';
@@ -13,22 +14,18 @@ const GRANTS = [10, 100, 100_000];
 const PAGE = 20;
 
 /** The ways in which someone who knows the schema could ask the same: unexpired grants, less denials. */
-function handWritten(performerId: number): Record<string, string> {
+function handWritten(performerId: number): string[] {
   const grant = (g: string, effect: string): string => `
     ${g}.holder = 'performer:${performerId}' AND ${g}.on_type = 'posts' AND ${g}.target = 'ability:1'
     AND ${g}.effect = '${effect}' AND ${g}.tenant IS NULL AND (${g}.expires_at IS NULL OR ${g}.expires_at > now())`;
   const ids = (effect: string): string =>
     `SELECT on_integer FROM terminator.grants g WHERE ${grant('g', effect)} AND on_id IS NOT NULL AND on_integer IS NOT NULL`;
-  const exists = (effect: string): string => `EXISTS (${ids(effect)} AND on_integer = p.id)`;
-  const page = `ORDER BY p.id LIMIT ${PAGE}`;
-  return {
-    in: `SELECT id, title FROM posts p WHERE id IN (${ids('allow')}) AND id NOT IN (${ids('deny')}) ${page}`,
-    exists: `SELECT id, title FROM posts p WHERE ${exists('allow')} AND NOT ${exists('deny')} ${page}`,
-    join: `SELECT p.id, title FROM terminator.grants a JOIN posts p ON p.id = a.on_integer
-      WHERE ${grant('a', 'allow')} AND p.id NOT IN (${ids('deny')}) ${page}`,
-    grantsFirst: `SELECT id, title FROM posts p WHERE id = ANY (ARRAY(
-      ${ids('allow')} AND on_integer NOT IN (${ids('deny')}) ORDER BY 1 LIMIT ${PAGE})) ${page}`,
-  };
+  const exists = (effect: string): string => `EXISTS (${ids(effect)} AND on_integer = "Post".id)`;
+  return [
+    `id IN (${ids('allow')}) AND id NOT IN (${ids('deny')})`,
+    `${exists('allow')} AND NOT ${exists('deny')}`,
+    `id = ANY (ARRAY(${ids('allow')} AND on_integer NOT IN (${ids('deny')}) ORDER BY 1 LIMIT ${PAGE}))`,
+  ];
 }
 
 export const measure: Measure = async (url) => {
@@ -53,26 +50,41 @@ export const measure: Measure = async (url) => {
   const checks = await race(300, { few: checkAll(100), many: checkAll(100_000) });
   const statements = await statementsOf(checkAll(100_000));
 
-  const firstPage = async (performerId: number): Promise<Row> => {
+  const firstPage = async (performerId: number): Promise<Row[]> => {
     const expected = times(Math.min(PAGE, performerId), (index) => ((index + 1) * ROWS) / performerId).join();
     const verify = (rows: object[]): void => {
       assert.equal(rows.map((row) => (row as { id: number }).id).join(), expected);
     };
-    const queries = Object.entries(handWritten(performerId)).map(([name, sql]): [string, () => unknown] => [
-      name,
-      () => sequelize.query(sql, { type: QueryTypes.SELECT }).then(verify),
+    const findAll = (where: WhereOptions) =>
+      Post.findAll({ where, order: ['id'], limit: PAGE, raw: true }).then(verify);
+    const query = (where: string) =>
+      sequelize
+        .query(`SELECT id, title FROM posts "Post" WHERE ${where} ORDER BY id LIMIT ${PAGE}`, {
+          type: QueryTypes.SELECT,
+        })
+        .then(verify);
+    const others = handWritten(performerId).flatMap((where, index): [string, () => unknown][] => [
+      [`findAll ${index}`, () => findAll(literal(where))],
+      [`query ${index}`, () => query(where)],
     ]);
-    const { ours, ...others } = await race(500, {
-      ...Object.fromEntries(queries),
-      ours: async () => {
-        const where = (await terminator.load({ performerId })).where(Post, 'read');
-        verify(await Post.findAll({ where, order: ['id'], limit: PAGE, raw: true }));
-      },
+    const time = await race(400, {
+      ...Object.fromEntries(others),
+      ours: async () => findAll((await terminator.load({ performerId })).where(Post, 'read')),
     });
-    const work = `First page of \`where\` with ${count(performerId)} grants, against the best hand-written SQL`;
-    return withinFactor(work, ours, Math.min(...Object.values<number>(others)), 1.5);
+    const best = (way: string): number =>
+      Math.min(...Object.entries(time).flatMap(([name, taken]) => (name.startsWith(way) ? taken : [])));
+    const work = `First page of \`where\` with ${count(performerId)} grants, against the best hand-written SQL in \`findAll\``;
+    return [
+      withinFactor(work, time.ours, best('findAll'), 1.5),
+      withinFactor(
+        '… against that SQL in a raw query, without the cost of `findAll`',
+        time.ours,
+        best('query'),
+        1.5,
+      ),
+    ];
   };
-  const pages = [await firstPage(10), await firstPage(100_000)];
+  const pages = [...(await firstPage(10)), ...(await firstPage(100_000))];
   await close();
 
   return [

@@ -5,6 +5,7 @@ import { connect } from 'node:net';
 import path from 'node:path';
 import type { Instance } from './instance';
 import { toDefinitions } from './instance';
+import type { Ports } from './route-server';
 
 export const READERS = 1000;
 
@@ -15,7 +16,7 @@ export async function startServer(url: string, { terminator, sequelize }: Instan
     INSERT INTO terminator.performers (identifier) SELECT 'p' || generate_series(1, ${READERS + 1});
     INSERT INTO terminator.grants (holder_performer_id, role_id) SELECT generate_series(1, ${READERS}), id FROM terminator.roles`);
   const child = fork(path.join(__dirname, 'route-server.ts'), { env: { ...process.env, DATABASE_URL: url } });
-  const [ports] = (await once(child, 'message')) as [{ bare: number; guarded: number }];
+  const [ports] = (await once(child, 'message')) as [Ports];
   return { ...ports, stop: () => child.kill() };
 }
 
@@ -23,22 +24,31 @@ export async function startServer(url: string, { terminator, sequelize }: Instan
 export async function openClient(port: number) {
   const socket = connect(port, '127.0.0.1').setNoDelay().setEncoding('latin1');
   await once(socket, 'connect');
-  socket.on('end', () => assert.fail('The server hung up.'));
-  let answer: (status: number) => void;
-  let received = '';
+  socket.on('error', () => undefined);
+  let answer: { resolve(response: string): void; reject(error: Error): void } | undefined;
+  let [received, cookie] = ['', ''];
+  socket.on('close', () => answer?.reject(new Error('The server hung up.')));
   socket.on('data', (data: string) => {
     received += data;
     if (!received.endsWith('}')) return;
-    answer(Number(received.slice(9, 12)));
+    answer?.resolve(received);
     received = '';
   });
-  const statusFor = (performerId: number): Promise<number> =>
-    new Promise((resolve) => {
-      answer = resolve;
-      socket.write(`GET /posts/7 HTTP/1.1\r\nHost: localhost\r\nX-Performer: ${performerId}\r\n\r\n`);
+  const get = (route: string, performerId: number): Promise<string> =>
+    new Promise((resolve, reject) => {
+      answer = { resolve, reject };
+      socket.write(
+        `GET ${route} HTTP/1.1\r\nHost: localhost\r\nX-Performer: ${performerId}\r\n${cookie}\r\n`,
+      );
     });
+  const statusFor = async (performerId: number): Promise<number> =>
+    Number((await get('/posts/7', performerId)).slice(9, 12));
   return {
     statusFor,
+    /** From here on, an app with sessions takes every request to be this performer's. */
+    async logIn(performerId: number): Promise<void> {
+      cookie = `${/(?<=Set-)Cookie: [^;]+/i.exec(await get('/login', performerId))?.[0] ?? ''}\r\n`;
+    },
     /** Makes requests, one after another, as performers who may read. */
     async read(requests: number, first: number): Promise<void> {
       for (let made = 0; made < requests; made++) {
