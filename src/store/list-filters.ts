@@ -96,5 +96,7 @@ export function toWhere(model: ModelStatic<Model>, filter: RowFilter): WhereOpti
   const scoped = Array.isArray(scope)
     ? scope
     : (scope as Record<symbol, WhereOptions | undefined> | undefined)?.[Op.and];
-  return { [Op.and]: [render(filter), ...(scoped ? [{ [Op.and]: scoped }] : [])] };
+  const parts =
+    typeof filter === 'object' && 'join' in filter && filter.join === 'allOf' ? filter.filters : [filter];
+  return { [Op.and]: [...parts.map(render), ...(scoped ? [{ [Op.and]: scoped }] : [])] };
 }

@@ -9,6 +9,8 @@ export function recordGrants({ s }: MigrationContext): string {
   const planning = 'SET jit = off SET enable_seqscan = off SET plan_cache_mode = force_generic_plan';
   const roleOnRecord = `
     g.holder = performer AND g.on_type = entity_type AND g.role_id IS NOT NULL AND g.on_id IS NOT NULL`;
+  const firstRole = `SELECT g.target FROM ${s}.grants g WHERE ${roleOnRecord} ORDER BY g.target LIMIT 1`;
+  const ids = 'g.on_id, g.on_integer, g.on_uuid';
 
   return `
     CREATE INDEX ON ${s}.grants (on_type, on_id) WHERE on_type IS NOT NULL;
@@ -22,7 +24,7 @@ export function recordGrants({ s }: MigrationContext): string {
       targets text[], with_effect text, performer text, entity_type text, in_tenant text, as_of timestamptz
     ) RETURNS text[] LANGUAGE plpgsql STABLE ${planning} AS $fn$
     DECLARE
-      first_role text := (SELECT g.target FROM ${s}.grants g WHERE ${roleOnRecord} ORDER BY g.target LIMIT 1);
+      first_role text := (${firstRole});
     BEGIN
       IF first_role IS NULL THEN
         RETURN '{}';
@@ -53,15 +55,16 @@ export function recordGrants({ s }: MigrationContext): string {
     -- The small ROWS makes NOT IN hash the result, however large it is, rather than rescan it for each row.
     CREATE FUNCTION ${s}.record_denials(
       targets text[], holders text[], performer text, entity_type text, in_tenant text, as_of timestamptz
-    ) RETURNS SETOF ${s}.grants LANGUAGE plpgsql STABLE ROWS 10 ${planning} AS $fn$
+    ) RETURNS TABLE (on_id text, on_integer bigint, on_uuid uuid) LANGUAGE plpgsql STABLE ROWS 10 ${planning} AS $fn$
     DECLARE
-      denying text[] := ${s}.record_roles_leading_to(targets, 'deny', performer, entity_type, in_tenant, as_of);
+      denying text[];
     BEGIN
-      RETURN QUERY SELECT g.* FROM ${s}.grants g
+      RETURN QUERY SELECT ${ids} FROM ${s}.grants g
         WHERE g.holder = ANY (holders) AND g.on_type = entity_type AND g.target = ANY (targets)
           AND g.effect = 'deny' AND g.on_id IS NOT NULL AND ${counts};
-      IF denying <> '{}' THEN
-        RETURN QUERY SELECT g.* FROM ${s}.grants g WHERE ${roleOnRecord} AND g.target = ANY (denying) AND ${counts};
+      IF (${firstRole}) IS NOT NULL THEN
+        denying := ${s}.record_roles_leading_to(targets, 'deny', performer, entity_type, in_tenant, as_of);
+        RETURN QUERY SELECT ${ids} FROM ${s}.grants g WHERE ${roleOnRecord} AND g.target = ANY (denying) AND ${counts};
       END IF;
     END $fn$;
   `;

@@ -455,73 +455,22 @@ CREATE FUNCTION terminator.read_usage(ability integer, performer integer, tenant
       ), '{}'));
     END $$;
 
-SET default_tablespace = '';
-
-SET default_table_access_method = heap;
-
-CREATE TABLE terminator.grants (
-    id bigint NOT NULL,
-    holder_performer_id integer,
-    holder_role_id integer,
-    holder_plan_id integer,
-    ability_id integer,
-    role_id integer,
-    plan_id integer,
-    effect text DEFAULT 'allow'::text NOT NULL,
-    on_type text,
-    on_id text,
-    tenant text,
-    expires_at timestamp(3) with time zone,
-    limit_amount bigint,
-    limit_per text,
-    limit_scope text,
-    source text,
-    holder text GENERATED ALWAYS AS (COALESCE(('performer:'::text || (holder_performer_id)::text), ('role:'::text || (holder_role_id)::text), ('plan:'::text || (holder_plan_id)::text))) STORED COLLATE pg_catalog."C",
-    target text GENERATED ALWAYS AS (COALESCE(('ability:'::text || (ability_id)::text), ('role:'::text || (role_id)::text), ('plan:'::text || (plan_id)::text))) STORED COLLATE pg_catalog."C",
-    on_integer bigint GENERATED ALWAYS AS (
-CASE
-    WHEN (on_id ~ '^(0|-?[1-9][0-9]{0,18})$'::text) THEN
-    CASE
-        WHEN (((on_id)::numeric >= ('-9223372036854775808'::bigint)::numeric) AND ((on_id)::numeric <= ('9223372036854775807'::bigint)::numeric)) THEN (on_id)::bigint
-        ELSE NULL::bigint
-    END
-    ELSE NULL::bigint
-END) STORED,
-    on_uuid uuid GENERATED ALWAYS AS (
-CASE
-    WHEN (on_id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$'::text) THEN (on_id)::uuid
-    ELSE NULL::uuid
-END) STORED,
-    CONSTRAINT a_limit_is_whole_and_on_a_plain_ability CHECK (((num_nonnulls(limit_amount, limit_per, limit_scope) = 0) OR ((num_nonnulls(limit_amount, limit_scope, ability_id) = 3) AND (effect = 'allow'::text) AND (on_type IS NULL)))),
-    CONSTRAINT a_record_has_a_type CHECK (((on_id IS NULL) OR (on_type IS NOT NULL))),
-    CONSTRAINT grants_effect_check CHECK ((effect = ANY (ARRAY['allow'::text, 'deny'::text]))),
-    CONSTRAINT grants_limit_amount_check CHECK (((limit_amount >= 0) AND (limit_amount <= '9007199254740991'::bigint))),
-    CONSTRAINT grants_limit_per_check CHECK ((limit_per = ANY (ARRAY['day'::text, 'month'::text]))),
-    CONSTRAINT grants_limit_scope_check CHECK ((limit_scope = ANY (ARRAY['performer'::text, 'tenant'::text]))),
-    CONSTRAINT grants_on_id_check CHECK ((on_id <> ''::text)),
-    CONSTRAINT grants_on_type_check CHECK ((on_type <> ''::text)),
-    CONSTRAINT grants_tenant_check CHECK ((tenant <> ''::text)),
-    CONSTRAINT on_needs_an_ability_or_a_performers_role CHECK (((on_type IS NULL) OR (ability_id IS NOT NULL) OR (num_nonnulls(holder_performer_id, role_id) = 2))),
-    CONSTRAINT one_holder CHECK ((num_nonnulls(holder_performer_id, holder_role_id, holder_plan_id) = 1)),
-    CONSTRAINT one_target CHECK ((num_nonnulls(ability_id, role_id, plan_id) = 1)),
-    CONSTRAINT only_abilities_are_denied CHECK (((effect = 'allow'::text) OR (ability_id IS NOT NULL))),
-    CONSTRAINT plans_hold_no_roles CHECK (((holder_plan_id IS NULL) OR (role_id IS NULL)))
-);
-
-CREATE FUNCTION terminator.record_denials(targets text[], holders text[], performer text, entity_type text, in_tenant text, as_of timestamp with time zone) RETURNS SETOF terminator.grants
+CREATE FUNCTION terminator.record_denials(targets text[], holders text[], performer text, entity_type text, in_tenant text, as_of timestamp with time zone) RETURNS TABLE(on_id text, on_integer bigint, on_uuid uuid)
     LANGUAGE plpgsql STABLE ROWS 10
     SET jit TO 'off'
     SET enable_seqscan TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
     DECLARE
-      denying text[] := "terminator".record_roles_leading_to(targets, 'deny', performer, entity_type, in_tenant, as_of);
+      denying text[];
     BEGIN
-      RETURN QUERY SELECT g.* FROM "terminator".grants g
+      RETURN QUERY SELECT g.on_id, g.on_integer, g.on_uuid FROM "terminator".grants g
         WHERE g.holder = ANY (holders) AND g.on_type = entity_type AND g.target = ANY (targets)
           AND g.effect = 'deny' AND g.on_id IS NOT NULL AND coalesce(g.tenant, '') IN ('', in_tenant) AND (g.expires_at IS NULL OR g.expires_at > as_of);
-      IF denying <> '{}' THEN
-        RETURN QUERY SELECT g.* FROM "terminator".grants g WHERE 
+      IF (SELECT g.target FROM "terminator".grants g WHERE 
+    g.holder = performer AND g.on_type = entity_type AND g.role_id IS NOT NULL AND g.on_id IS NOT NULL ORDER BY g.target LIMIT 1) IS NOT NULL THEN
+        denying := "terminator".record_roles_leading_to(targets, 'deny', performer, entity_type, in_tenant, as_of);
+        RETURN QUERY SELECT g.on_id, g.on_integer, g.on_uuid FROM "terminator".grants g WHERE 
     g.holder = performer AND g.on_type = entity_type AND g.role_id IS NOT NULL AND g.on_id IS NOT NULL AND g.target = ANY (denying) AND coalesce(g.tenant, '') IN ('', in_tenant) AND (g.expires_at IS NULL OR g.expires_at > as_of);
       END IF;
     END $$;
@@ -660,6 +609,10 @@ CREATE FUNCTION terminator.track_a44f1b9751711635() RETURNS trigger
         RETURN NULL;
       END$$;
 
+SET default_tablespace = '';
+
+SET default_table_access_method = heap;
+
 CREATE TABLE public.posts (
     id integer NOT NULL,
     org text
@@ -732,6 +685,55 @@ ALTER TABLE terminator.audit_log ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTIT
     NO MINVALUE
     NO MAXVALUE
     CACHE 1
+);
+
+CREATE TABLE terminator.grants (
+    id bigint NOT NULL,
+    holder_performer_id integer,
+    holder_role_id integer,
+    holder_plan_id integer,
+    ability_id integer,
+    role_id integer,
+    plan_id integer,
+    effect text DEFAULT 'allow'::text NOT NULL,
+    on_type text,
+    on_id text,
+    tenant text,
+    expires_at timestamp(3) with time zone,
+    limit_amount bigint,
+    limit_per text,
+    limit_scope text,
+    source text,
+    holder text GENERATED ALWAYS AS (COALESCE(('performer:'::text || (holder_performer_id)::text), ('role:'::text || (holder_role_id)::text), ('plan:'::text || (holder_plan_id)::text))) STORED COLLATE pg_catalog."C",
+    target text GENERATED ALWAYS AS (COALESCE(('ability:'::text || (ability_id)::text), ('role:'::text || (role_id)::text), ('plan:'::text || (plan_id)::text))) STORED COLLATE pg_catalog."C",
+    on_integer bigint GENERATED ALWAYS AS (
+CASE
+    WHEN (on_id ~ '^(0|-?[1-9][0-9]{0,18})$'::text) THEN
+    CASE
+        WHEN (((on_id)::numeric >= ('-9223372036854775808'::bigint)::numeric) AND ((on_id)::numeric <= ('9223372036854775807'::bigint)::numeric)) THEN (on_id)::bigint
+        ELSE NULL::bigint
+    END
+    ELSE NULL::bigint
+END) STORED,
+    on_uuid uuid GENERATED ALWAYS AS (
+CASE
+    WHEN (on_id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$'::text) THEN (on_id)::uuid
+    ELSE NULL::uuid
+END) STORED,
+    CONSTRAINT a_limit_is_whole_and_on_a_plain_ability CHECK (((num_nonnulls(limit_amount, limit_per, limit_scope) = 0) OR ((num_nonnulls(limit_amount, limit_scope, ability_id) = 3) AND (effect = 'allow'::text) AND (on_type IS NULL)))),
+    CONSTRAINT a_record_has_a_type CHECK (((on_id IS NULL) OR (on_type IS NOT NULL))),
+    CONSTRAINT grants_effect_check CHECK ((effect = ANY (ARRAY['allow'::text, 'deny'::text]))),
+    CONSTRAINT grants_limit_amount_check CHECK (((limit_amount >= 0) AND (limit_amount <= '9007199254740991'::bigint))),
+    CONSTRAINT grants_limit_per_check CHECK ((limit_per = ANY (ARRAY['day'::text, 'month'::text]))),
+    CONSTRAINT grants_limit_scope_check CHECK ((limit_scope = ANY (ARRAY['performer'::text, 'tenant'::text]))),
+    CONSTRAINT grants_on_id_check CHECK ((on_id <> ''::text)),
+    CONSTRAINT grants_on_type_check CHECK ((on_type <> ''::text)),
+    CONSTRAINT grants_tenant_check CHECK ((tenant <> ''::text)),
+    CONSTRAINT on_needs_an_ability_or_a_performers_role CHECK (((on_type IS NULL) OR (ability_id IS NOT NULL) OR (num_nonnulls(holder_performer_id, role_id) = 2))),
+    CONSTRAINT one_holder CHECK ((num_nonnulls(holder_performer_id, holder_role_id, holder_plan_id) = 1)),
+    CONSTRAINT one_target CHECK ((num_nonnulls(ability_id, role_id, plan_id) = 1)),
+    CONSTRAINT only_abilities_are_denied CHECK (((effect = 'allow'::text) OR (ability_id IS NOT NULL))),
+    CONSTRAINT plans_hold_no_roles CHECK (((holder_plan_id IS NULL) OR (role_id IS NULL)))
 );
 
 ALTER TABLE terminator.grants ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
@@ -860,34 +862,34 @@ INSERT INTO terminator.abilities VALUES (5, 'users.ban', 'Ban users');
 INSERT INTO terminator.abilities VALUES (6, 'users.*', NULL);
 INSERT INTO terminator.abilities VALUES (7, '*', NULL);
 
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (1, '2026-12-21 12:19:21.761+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:posts.create', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "posts.create"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (2, '2026-12-21 12:19:21.761+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:posts.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "posts.edit"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (3, '2026-12-21 12:19:21.761+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:posts.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "posts.read"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (4, '2026-12-21 12:19:21.761+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:reports.export', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "reports.export"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (5, '2026-12-21 12:19:21.761+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:users.ban', NULL, NULL, NULL, NULL, NULL, '{"name": "Ban users", "identifier": "users.ban"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (6, '2026-12-21 12:19:21.771+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:admin', NULL, NULL, NULL, NULL, NULL, '{"name": "Administrator", "identifier": "admin"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (7, '2026-12-21 12:19:21.771+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:author', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "author"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (8, '2026-12-21 12:19:21.771+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:staff', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (9, '2026-12-21 12:19:21.779+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:free', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "free"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (10, '2026-12-21 12:19:21.779+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": "Gold", "display": {"price": 9}, "identifier": "gold"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (11, '2026-12-21 12:19:21.789+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:users.*', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "users.*"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (12, '2026-12-21 12:19:21.801+00', NULL, NULL, 'postgres', 'added', 'role:admin', NULL, 'ability:users.*', 'allow', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (13, '2026-12-21 12:19:21.801+00', NULL, NULL, 'postgres', 'added', 'role:admin', NULL, 'role:author', 'allow', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (14, '2026-12-21 12:19:21.801+00', NULL, NULL, 'postgres', 'added', 'role:author', NULL, 'ability:posts.edit', 'allow', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (15, '2026-12-21 12:19:21.801+00', NULL, NULL, 'postgres', 'added', 'plan:free', NULL, 'ability:posts.create', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (16, '2026-12-21 12:19:21.801+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:reports.export', 'allow', NULL, NULL, NULL, NULL, '{"limit_per": "month", "limit_scope": "tenant", "limit_amount": 100}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (17, '2026-12-21 12:19:21.801+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'plan:free', 'allow', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (18, '2026-12-21 12:19:21.86+00', 'setup', 'First admin', 'postgres', 'added', 'performer:1', NULL, 'role:admin', 'allow', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (19, '2026-12-21 12:19:21.883+00', NULL, NULL, 'postgres', 'added', 'performer:1', NULL, 'ability:posts.read', 'allow', 'posts', NULL, NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (20, '2026-12-21 12:19:21.901+00', NULL, NULL, 'postgres', 'added', 'performer:1', NULL, 'ability:posts.read', 'deny', 'posts', '2', NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (21, '2026-12-21 12:19:21.919+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'plan:free', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (22, '2026-12-21 12:19:21.935+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'role:admin', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2001-01-01T00:00:00+00:00"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (23, '2026-12-21 12:19:21.952+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'role:author', 'allow', 'posts', '1', NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (24, '2026-12-21 12:19:21.965+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'role:staff', 'allow', NULL, NULL, 'acme', NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (25, '2026-12-21 12:19:21.977+00', NULL, NULL, 'postgres', 'added', 'role:staff', NULL, 'plan:gold', 'allow', NULL, NULL, 'acme', NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (26, '2026-12-21 12:19:22.003+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:*', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "*"}');
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (27, '2026-12-21 12:19:22.005+00', NULL, NULL, 'postgres', 'added', 'performer:3', 'nightly job', 'ability:*', 'allow', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (28, '2026-12-21 12:19:22.028+00', 'single sign-on', NULL, 'postgres', 'added', 'performer:4', NULL, 'role:author', 'allow', NULL, NULL, NULL, NULL, '{"source": "https://id.example.com"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (1, '2026-12-21 13:09:15.933+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:posts.create', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "posts.create"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (2, '2026-12-21 13:09:15.933+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:posts.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "posts.edit"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (3, '2026-12-21 13:09:15.933+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:posts.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "posts.read"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (4, '2026-12-21 13:09:15.933+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:reports.export', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "reports.export"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (5, '2026-12-21 13:09:15.933+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:users.ban', NULL, NULL, NULL, NULL, NULL, '{"name": "Ban users", "identifier": "users.ban"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (6, '2026-12-21 13:09:15.939+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:admin', NULL, NULL, NULL, NULL, NULL, '{"name": "Administrator", "identifier": "admin"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (7, '2026-12-21 13:09:15.939+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:author', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "author"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (8, '2026-12-21 13:09:15.939+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:staff', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (9, '2026-12-21 13:09:15.944+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:free', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "free"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (10, '2026-12-21 13:09:15.944+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": "Gold", "display": {"price": 9}, "identifier": "gold"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (11, '2026-12-21 13:09:15.949+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:users.*', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "users.*"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (12, '2026-12-21 13:09:15.966+00', NULL, NULL, 'postgres', 'added', 'role:admin', NULL, 'ability:users.*', 'allow', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (13, '2026-12-21 13:09:15.966+00', NULL, NULL, 'postgres', 'added', 'role:admin', NULL, 'role:author', 'allow', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (14, '2026-12-21 13:09:15.966+00', NULL, NULL, 'postgres', 'added', 'role:author', NULL, 'ability:posts.edit', 'allow', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (15, '2026-12-21 13:09:15.966+00', NULL, NULL, 'postgres', 'added', 'plan:free', NULL, 'ability:posts.create', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (16, '2026-12-21 13:09:15.966+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:reports.export', 'allow', NULL, NULL, NULL, NULL, '{"limit_per": "month", "limit_scope": "tenant", "limit_amount": 100}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (17, '2026-12-21 13:09:15.966+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'plan:free', 'allow', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (18, '2026-12-21 13:09:16+00', 'setup', 'First admin', 'postgres', 'added', 'performer:1', NULL, 'role:admin', 'allow', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (19, '2026-12-21 13:09:16.009+00', NULL, NULL, 'postgres', 'added', 'performer:1', NULL, 'ability:posts.read', 'allow', 'posts', NULL, NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (20, '2026-12-21 13:09:16.019+00', NULL, NULL, 'postgres', 'added', 'performer:1', NULL, 'ability:posts.read', 'deny', 'posts', '2', NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (21, '2026-12-21 13:09:16.027+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'plan:free', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (22, '2026-12-21 13:09:16.034+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'role:admin', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2001-01-01T00:00:00+00:00"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (23, '2026-12-21 13:09:16.042+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'role:author', 'allow', 'posts', '1', NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (24, '2026-12-21 13:09:16.052+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'role:staff', 'allow', NULL, NULL, 'acme', NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (25, '2026-12-21 13:09:16.062+00', NULL, NULL, 'postgres', 'added', 'role:staff', NULL, 'plan:gold', 'allow', NULL, NULL, 'acme', NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (26, '2026-12-21 13:09:16.08+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:*', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "*"}');
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (27, '2026-12-21 13:09:16.086+00', NULL, NULL, 'postgres', 'added', 'performer:3', 'nightly job', 'ability:*', 'allow', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES (28, '2026-12-21 13:09:16.107+00', 'single sign-on', NULL, 'postgres', 'added', 'performer:4', NULL, 'role:author', 'allow', NULL, NULL, NULL, NULL, '{"source": "https://id.example.com"}');
 
 INSERT INTO terminator.grants VALUES (1, NULL, 1, NULL, 6, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, DEFAULT, DEFAULT, DEFAULT, DEFAULT);
 INSERT INTO terminator.grants VALUES (2, NULL, 1, NULL, NULL, 2, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, DEFAULT, DEFAULT, DEFAULT, DEFAULT);
@@ -910,28 +912,28 @@ INSERT INTO terminator.identities VALUES ('https://id.example.com', 'abc', 4);
 
 INSERT INTO terminator.inheritance_lock VALUES (true);
 
-INSERT INTO terminator.migrations VALUES (1, 'initial', 1, 'integer', '2026-12-21 12:19:21.243503+00');
+INSERT INTO terminator.migrations VALUES (1, 'initial', 1, 'integer', '2026-12-21 13:09:15.593949+00');
 
-INSERT INTO terminator.performers VALUES (1, NULL, '6b06e95c-1462-4140-8668-1eaebe21fa9a', '2026-12-21 12:19:21.820466+00');
-INSERT INTO terminator.performers VALUES (2, NULL, '2b59bc81-f17c-446f-a100-b6d183d899af', '2026-12-21 12:19:21.820466+00');
-INSERT INTO terminator.performers VALUES (3, 'nightly job', 'b5ea1017-e02c-41d7-801f-7e1336d474e1', '2026-12-21 12:19:21.991474+00');
-INSERT INTO terminator.performers VALUES (4, NULL, '2234beaf-ec42-4740-ad89-4f512dbc0fdb', '2026-12-21 12:19:22.014425+00');
+INSERT INTO terminator.performers VALUES (1, NULL, '197df076-b5ef-4282-b5c0-776dd20db671', '2026-12-21 13:09:15.982665+00');
+INSERT INTO terminator.performers VALUES (2, NULL, 'e5d8545d-f31c-41e4-b8ad-5dd94ea5f3a1', '2026-12-21 13:09:15.982665+00');
+INSERT INTO terminator.performers VALUES (3, 'nightly job', '9a1c5d77-ba81-4974-827b-2930558c12e9', '2026-12-21 13:09:16.068409+00');
+INSERT INTO terminator.performers VALUES (4, NULL, '0b65af0b-6752-4e75-8ef7-a7602b948647', '2026-12-21 13:09:16.093248+00');
 
 INSERT INTO terminator.plans VALUES (1, 'free', NULL, NULL);
 INSERT INTO terminator.plans VALUES (2, 'gold', 'Gold', '{"price": 9}');
 
-INSERT INTO terminator.revisions VALUES ('plan:2', '', '0a237a52-3f09-4742-a48b-ac3af1a83962');
-INSERT INTO terminator.revisions VALUES ('role:2', '', '9b7bdab2-7a73-4141-924b-ef5c0d845439');
-INSERT INTO terminator.revisions VALUES ('plan:1', '', 'cdcf631c-51f0-4aa6-8818-893c7e2c94f7');
-INSERT INTO terminator.revisions VALUES ('role:1', '', '2177ff4c-02d8-4c9d-97e5-3346f3a51081');
-INSERT INTO terminator.revisions VALUES ('role:3', 'acme', '3088504b-117b-48ff-940c-2cce763dd1e9');
-INSERT INTO terminator.revisions VALUES ('catalogue', '', '537e3757-f48a-4716-84d2-dc10c71d0667');
+INSERT INTO terminator.revisions VALUES ('plan:2', '', '06c498f9-0505-4c6c-b1e7-9f748495b824');
+INSERT INTO terminator.revisions VALUES ('role:2', '', 'd09a6f4b-4b0f-4e9e-8d98-b3cfd428f772');
+INSERT INTO terminator.revisions VALUES ('plan:1', '', '8343814c-5ba1-4a6b-8d5f-0628cbd90279');
+INSERT INTO terminator.revisions VALUES ('role:1', '', '8ad65298-b4f3-4de9-9881-2b9a4ce6465c');
+INSERT INTO terminator.revisions VALUES ('role:3', 'acme', '6da20d65-c6cf-40e1-a621-4449d5318bee');
+INSERT INTO terminator.revisions VALUES ('catalogue', '', '26653643-8289-46e4-8718-5611df4eb494');
 
 INSERT INTO terminator.roles VALUES (1, 'admin', 'Administrator');
 INSERT INTO terminator.roles VALUES (2, 'author', NULL);
 INSERT INTO terminator.roles VALUES (3, 'staff', NULL);
 
-INSERT INTO terminator.secret VALUES ('ebc2f5b3-ecf2-4eab-824c-49d4d56fedd3');
+INSERT INTO terminator.secret VALUES ('44b19176-a241-489c-bad0-d9bcfbfb2698');
 
 INSERT INTO terminator.usage VALUES (1, 'performer', '2', 2, '2026-12-21', 2, 2, 2);
 

@@ -38,7 +38,7 @@ plans:
         limit: "100/month/tenant"
 performers:
   - key: "1"
-    fingerprint: "6b06e95c-1462-4140-8668-1eaebe21fa9a"
+    fingerprint: "197df076-b5ef-4282-b5c0-776dd20db671"
     grants:
       - role:admin
       - target: ability:posts.read
@@ -47,7 +47,7 @@ performers:
         effect: deny
         "on": posts:2
   - key: "2"
-    fingerprint: "2b59bc81-f17c-446f-a100-b6d183d899af"
+    fingerprint: e5d8545d-f31c-41e4-b8ad-5dd94ea5f3a1
     grants:
       - target: plan:free
         expiresAt: "2999-01-01T00:00:00Z"
@@ -59,11 +59,11 @@ performers:
         tenant: acme
   - key: "3"
     identifier: nightly job
-    fingerprint: b5ea1017-e02c-41d7-801f-7e1336d474e1
+    fingerprint: "9a1c5d77-ba81-4974-827b-2930558c12e9"
     grants:
       - ability:*
   - key: "4"
-    fingerprint: "2234beaf-ec42-4740-ad89-4f512dbc0fdb"
+    fingerprint: "0b65af0b-6752-4e75-8ef7-a7602b948647"
     identities:
       - issuer: https://id.example.com
         subject: abc
