@@ -4,7 +4,7 @@ import { checkText, show } from '../arguments';
 import { InvalidArgumentError } from '../errors';
 import type { Eventually } from '../eventually';
 import { isModelClass } from '../rules/operand';
-import { findPrimaryKey } from '../store/app-tables';
+import { findLookalike, findPrimaryKey } from '../store/app-tables';
 import type { Database } from '../store/database';
 import { defaultSchemaOf } from '../store/sequelize-internals';
 import { columnType } from './column-types';
@@ -74,7 +74,7 @@ export class Places {
       this.#modelFor({ ...name, schema: name.schema ?? defaultSchemaOf(this.db.sequelize) });
     if (model) return placeIn(tableOf(model), id);
     const type = typeName(name);
-    if (id === null || this.#keys.has(type)) return place(type, this.#keys.get(type), id);
+    if (this.#keys.has(type)) return place(type, this.#keys.get(type), id);
     return this.#keyOf(name, type, transaction).then((key) => place(type, key, id));
   }
 
@@ -89,8 +89,14 @@ export class Places {
   /** Asks PostgreSQL about a table that has no model. A type that is no table keeps its ids as they are given. */
   #keyOf(name: TableName, type: string, transaction: Transaction | null): Promise<ColumnType | undefined> {
     const lookUp = async (): Promise<ColumnType | undefined> => {
-      const columns = await findPrimaryKey(this.db.session(transaction), name);
-      if (!columns) return undefined;
+      const session = this.db.session(transaction);
+      const columns = await findPrimaryKey(session, name);
+      if (!columns) {
+        const meant = await findLookalike(session, name);
+        if (meant === undefined) return undefined;
+        // A denial on it would be stored, and deny nothing.
+        throw new InvalidArgumentError(`There is no table ${show(type)}. Did you mean ${show(meant)}?`);
+      }
       const key = columns.length === 1 ? columnType(columns[0]) : undefined;
       if (!key?.key) throw notOneKey(`The table ${show(type)}`);
       this.#keys.set(type, key);

@@ -25,7 +25,12 @@ const definitions = new WeakMap<object, (entity: never) => Rules>();
 export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T>) => Rules): Policy<T> {
   if (typeof rulesFor !== 'function')
     throw new RuleError(`policy() needs a function, but got ${show(rulesFor)}.`);
-  const made: Policy<T> = (entity) => applyPolicy(made, toEntityOperand('a policy', entity));
+  const made: Policy<T> = (entity, ...extra: unknown[]) => {
+    // Mounted as middleware, it would be handed `next`, and leave the request waiting.
+    if (extra.some((argument) => typeof argument === 'function'))
+      throw new RuleError('A policy is no middleware. Write authorize(thePolicy(record(Model))).');
+    return applyPolicy(made, toEntityOperand('a policy', entity));
+  };
   definitions.set(made, rulesFor);
   return made;
 }

@@ -23,6 +23,20 @@ export async function findPrimaryKey(
   return table?.types;
 }
 
+/** A table whose name differs from this one only in letter case, or in a plural's ending. */
+export async function findLookalike(
+  session: Session,
+  { schema, tableName }: TableName,
+): Promise<string | undefined> {
+  const [table] = await session.rows<{ name: string }>(
+    `SELECT c.relname AS name FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
+     WHERE c.relkind IN ('r', 'p') AND lower(c.relname) IN (lower($2), lower($2) || 's', lower($2) || 'es')
+       AND CASE WHEN $1::text IS NULL THEN n.nspname = ANY (current_schemas(false)) ELSE n.nspname = $1 END`,
+    [schema ?? null, tableName],
+  );
+  return table?.name;
+}
+
 interface TriggerSet {
   readonly purpose: string;
   readonly body: string;

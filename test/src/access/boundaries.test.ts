@@ -89,6 +89,10 @@ describe.each(CACHE_MODES)('boundaries $mode', ({ cache }) => {
     await expect(listed(() => signedIn(), { count() {} })).rejects.toThrow(/takes a model/);
   });
 
+  test("granting a role's name as an ability says how a role is written", async () => {
+    await expect(t.grant(user, 'editor')).rejects.toThrow('role("editor")');
+  });
+
   test('load refuses a misspelt option, which would shed the denials of a tenant', async () => {
     await expect(t.load(user, { tenent: 'a' })).rejects.toThrow(/Did you mean "tenant"/);
   });
@@ -116,4 +120,10 @@ test('a tree may have 64 levels and 10,000 rules, and no more', () => {
   expect(() => [deep(64), allOf(wide(5000), wide(4999))]).not.toThrow();
   expect(() => deep(65)).toThrow(/64 levels/);
   expect(() => allOf(wide(5000), wide(5000))).toThrow(/10000 rules/);
+});
+
+test('a policy that is mounted as middleware throws, and one handed to map() does not', () => {
+  const open: any = policy(() => signedIn());
+  expect(() => open({}, {}, () => undefined)).toThrow(/no middleware/);
+  expect([entity('posts', 1)].map(open)).toHaveLength(1);
 });

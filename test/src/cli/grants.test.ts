@@ -122,8 +122,8 @@ describe('changing and inspecting access', () => {
     expect((await json('deny performer:alcie read --create')).createdPerformer).toBe(true);
   });
 
-  test("a model's name in --on gets a warning", async () => {
-    expect((await succeed('deny performer:alice read --on Post:1')).err).toContain('no table "Post"');
+  test('a type in --on that is no table gets a warning', async () => {
+    expect((await succeed('deny performer:alice read --on Article:1')).err).toContain('no table "Article"');
   });
 
   test.each([
@@ -136,6 +136,7 @@ describe('changing and inspecting access', () => {
     ['grant alice read', 2, 'is not a holder'],
     ['grant performer:new role:editor --limit 5', 2, 'A limit belongs on'],
     ['grant performer:new read --on posts:x', 2, 'is not an id'],
+    ['deny performer:alice read --on Post:1', 2, 'There is no table "Post". Did you mean "posts"?'],
     ['grant performer:new read --on posts:', 2, 'not empty'],
     ['grant performer:new read --on=', 2, '--on needs a value'],
     ['grant performer:new read --tenant=', 2, '--tenant needs a value'],

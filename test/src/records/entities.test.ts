@@ -90,6 +90,16 @@ describe.each(CACHE_MODES)('entities $mode', ({ cache }) => {
     expect((await t.grantsOn(entity(type, 1))).items.map(({ on }) => on.type)).toEqual([type]);
   });
 
+  test.each(['Posts', 'POSTS', 'Post', 'post'])(
+    '%s, which nearly names a table, is refused',
+    async (type) => {
+      for (const on of [entity(type, 1), entity(type)])
+        await expect(t.deny(user, 'edit', { on })).rejects.toThrow(/Did you mean "posts"/);
+      const file = `holder,target,on,effect\nperformer:job,ability:edit,${type}:1,deny`;
+      await expect(t.importPolicy(file)).rejects.toThrow(/Did you mean "posts"/);
+    },
+  );
+
   test('a composite key, a key that was not loaded and a key that was changed are refused', async () => {
     const Pair = await table('pairs', {
       a: { type: DataTypes.INTEGER, primaryKey: true },
