@@ -94,7 +94,7 @@ async function open({ origin, pages }: Site, page: string): Promise<void> {
 }
 
 /** The console's slowest pages on a large database, and any other that misses the target. `url` is an empty database. */
-export async function measure(url: string, rolesFile?: string): Promise<Required<Row>[]> {
+export async function measure(url: string, rolesFile?: string): Promise<Row[]> {
   const roles = largeCatalogue(rolesFile);
   const sequelize = new Sequelize(url, { logging: false });
   const sites: Site[] = [];
@@ -112,12 +112,11 @@ export async function measure(url: string, rolesFile?: string): Promise<Required
         ...(await race(ROUNDS, { few: () => open(small, page), many: () => open(large, page) })),
       });
     }
-    const sizes = `${count(roles.length)} roles and ${count(PERFORMERS)} performers against ${FEW_ROLES.length} and ${FEW_PERFORMERS}`;
+    const sizes = `${count(roles.length)} roles and ${count(PERFORMERS)} performers, against ${FEW_ROLES.length} and ${FEW_PERFORMERS}`;
     return timings
       .sort((a, b) => b.many - a.many)
-      .map(
-        ({ page, many, few }) =>
-          withinFactor(`Console, ${sizes}: ${page}`, many, few, MOST_TIMES) as Required<Row>,
+      .map(({ page, many, few }, rank) =>
+        withinFactor(`${rank === 0 ? `Console pages with ${sizes}:` : '…'} ${page}`, many, few, MOST_TIMES),
       )
       .filter(({ met }, rank) => rank < REPORTED || !met);
   } finally {

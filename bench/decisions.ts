@@ -113,37 +113,37 @@ export const measure: Measure = async (url, file) => {
 
   // Each contender has a loop of its own, so that the compiler treats it as it would in an app.
   const contenders = {
-    ours() {
+    ours: () => {
       for (let n = 0; n < ALL; n++) verify(n, performers[n]?.hasAbility(names[n] ?? ''));
     },
-    set() {
+    set: () => {
       for (let n = 0; n < ALL; n++) verify(n, sets[n]?.has(names[n] ?? ''));
     },
-    casl() {
+    casl: () => {
       for (let n = 0; n < ALL; n++) verify(n, abilities[n]?.can(names[n] ?? ''));
     },
-    async load() {
+    load: async () => {
       for (let n = 0; n < ALL; n++)
         verify(n, (await terminator.load({ performerId: keys[n] })).hasAbility(names[n] ?? ''));
     },
-    caslBuilt() {
+    caslBuilt: () => {
       for (let n = 0; n < SOME; n++) verify(n, new Ability<string>(rules[n]).can(names[n] ?? ''));
     },
-    caslBuilder() {
+    caslBuilder: () => {
       for (let n = 0; n < SOME; n++) {
         const builder = new AbilityBuilder(Ability<string>);
         for (const permission of lists[n] ?? []) builder.can(permission);
         verify(n, builder.build().can(names[n] ?? ''));
       }
     },
-    accessControl() {
+    accessControl: () => {
       for (let n = 0; n < SOME; n++)
         verify(n, accessControl.can(roleNames[n] ?? []).readAny(names[n]).granted);
     },
-    casbin() {
+    casbin: () => {
       for (let n = 0; n < FEW; n++) verify(n, casbin.enforceSync(userNames[n], names[n]));
     },
-    async casbinCached() {
+    casbinCached: async () => {
       for (let n = 0; n < SOME; n++)
         verify(n % FEW, await casbin.enforce(userNames[n % FEW], names[n % FEW]));
     },

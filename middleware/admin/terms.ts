@@ -13,7 +13,7 @@ import type { Session } from '../../src/store/session';
 import type { Fields } from './fields';
 import { invalid } from './problem';
 
-export const EVERY_RECORD = '*';
+const EVERY_RECORD = '*';
 
 /** The types of the app's models. */
 export function recordTypes({ db }: Core): string[] {

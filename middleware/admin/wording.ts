@@ -42,7 +42,7 @@ export interface Terms {
   readonly source?: string | null;
 }
 
-export function hasExpired({ expiresAt }: Terms): boolean {
+function hasExpired({ expiresAt }: Terms): boolean {
   return expiresAt ? expiresAt.getTime() <= Date.now() : false;
 }
 

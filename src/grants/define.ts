@@ -44,7 +44,8 @@ interface Link {
 }
 
 function listOf<T>(what: string, list: readonly T[] | undefined): readonly T[] {
-  if (list !== undefined && !Array.isArray(list as unknown))
+  const given: unknown = list;
+  if (given !== undefined && !Array.isArray(given))
     throw new InvalidArgumentError(`${what} must be an array, but is ${show(list)}.`);
   checkCount('definitions', list?.length ?? 0, LIMITS.definitions);
   return list ?? [];

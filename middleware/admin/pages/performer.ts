@@ -43,10 +43,9 @@ function deniedNames({ graph, catalogue }: Access, { holders }: Standing, now: n
 /** Denied abilities first, as they are the ones that surprise. */
 function abilitiesOf({ address, query }: Visit, access: Access, standing: Standing, now: number): object {
   const words = query.search('ability').toLowerCase().split(/\s+/).filter(Boolean);
-  const names = [
-    ...deniedNames(access, standing, now),
-    ...access.abilities(now),
-  ].filter((name) => words.every((word) => name.toLowerCase().includes(word)));
+  const names = [...deniedNames(access, standing, now), ...access.abilities(now)].filter((name) =>
+    words.every((word) => name.toLowerCase().includes(word)),
+  );
 
   const { rows, pager } = new Paging(address, 'rows', 25).ofAll('Abilities', names);
   return {
