@@ -11,6 +11,8 @@ import type { Session } from './session';
 /** What a role or plan holds for all tenants, or for one. */
 export interface Part {
   readonly holder: string;
+  /** Empty for all tenants. */
+  readonly tenant: string;
   /** Names these very contents: it changes whenever they do. */
   readonly revision: string;
   /** Left out when they were not asked for. */
@@ -59,7 +61,7 @@ function snapshotSql(s: string, withContents: boolean): string {
         WHERE g.holder = $2 AND g.on_id IS NULL AND ${inTenant('$3')} ORDER BY g.target, g.tenant, g.on_type, g.effect
       ),
       'parts', ARRAY(
-        SELECT json_build_object('holder', bundle, 'revision', revision ${withContents ? contents : ''})
+        SELECT json_build_object('holder', bundle, 'tenant', scope, 'revision', revision ${withContents ? contents : ''})
         FROM unnest(ARRAY(
           WITH RECURSIVE reached (holder) AS (
             SELECT $2::text COLLATE "C"
