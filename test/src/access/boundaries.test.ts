@@ -14,6 +14,7 @@ import {
   role,
   signedIn,
 } from 'terminator-authz';
+import { openInstance } from '../../support/instance';
 import { CACHE_MODES, useWorld } from '../../support/world';
 
 describe.each(CACHE_MODES)('boundaries $mode', ({ cache }) => {
@@ -68,6 +69,24 @@ describe.each(CACHE_MODES)('boundaries $mode', ({ cache }) => {
     expect(await performer.check('edit', post).finally(() => clock.mockRestore())).toBe(false);
   });
 
+  test('toJSON leaves out an ability that has expired since the load', async () => {
+    const expiresAt = new Date(Date.now() + 3_600_000);
+    await t.grant(user, 'edit', { expiresAt });
+    const performer = await t.load(user);
+    const clock = jest.spyOn(Date, 'now').mockReturnValue(expiresAt.getTime());
+    const { abilities } = performer.toJSON();
+    clock.mockRestore();
+    expect(abilities).toEqual([]);
+  });
+
+  test('a pattern gives the defined names with its prefix, in order, and no others', async () => {
+    await t.define({ abilities: ['posts.z', 'posts.a'] });
+    await t.grant(user, 'posts.*');
+    const performer = await t.load(user);
+    expect(performer.toJSON().abilities).toEqual(['posts.*', 'posts.a', 'posts.z']);
+    await expect(performer.consume('posts.never')).rejects.toThrow(/posts\.never/);
+  });
+
   test("a whole type is in no tenant, so a grant on it answers in the performer's", async () => {
     await t.grant(user, 'edit', { on: world.Note });
     expect(await (await t.load(user, { tenant: 'a' })).check('edit', entity('notes'))).toBe(true);
@@ -111,6 +130,19 @@ describe.each(CACHE_MODES)('boundaries $mode', ({ cache }) => {
       await t.revoke(user, 'edit', { transaction });
       expect(await t.isAuthorized(performer, hasAbility('edit'))).toBe(false);
     });
+  });
+
+  test("another instance does not read in the transaction of a performer's first load", async () => {
+    const other = openInstance(world.url, { cache });
+    try {
+      await world.sequelize.transaction(async (transaction) => {
+        await t.grant(user, 'edit', { transaction });
+        const performer = await t.load(user, { transaction });
+        expect(await other.terminator.isAuthorized(performer, hasAbility('edit'))).toBe(false);
+      });
+    } finally {
+      await other.close();
+    }
   });
 });
 
