@@ -7,7 +7,7 @@ import { parseDate } from '../../src/policy/dates';
 import { entity } from '../../src/records/entity';
 import { parseTypeName, tableNameOf, typeName } from '../../src/records/table';
 import type { Entity } from '../../src/records/types';
-import { findPrimaryKey } from '../../src/store/app-tables';
+import { tableExists } from '../../src/store/app-tables';
 import { isTypeInUse } from '../../src/store/console-grants';
 import type { Session } from '../../src/store/session';
 import type { Fields } from './fields';
@@ -33,7 +33,7 @@ export async function readRecord(core: Core, session: Session, fields: Fields): 
   const types = recordTypes(core);
   const isKnown =
     types.includes(place.type) ||
-    (await findPrimaryKey(session, parseTypeName(place.type))) !== undefined ||
+    (await tableExists(session, parseTypeName(place.type))) ||
     (await isTypeInUse(session, place.type));
   if (!isKnown) throw invalid(`No table is called ${show(type)}.${suggestion(type, types)}`);
   return record;

@@ -4,7 +4,7 @@ import { checkText, show } from '../arguments';
 import { InvalidArgumentError } from '../errors';
 import type { Eventually } from '../eventually';
 import { isModelClass } from '../rules/operand';
-import { findLookalike, findPrimaryKey } from '../store/app-tables';
+import { findNearestTable } from '../store/app-tables';
 import type { Database } from '../store/database';
 import { defaultSchemaOf } from '../store/sequelize-internals';
 import { columnType } from './column-types';
@@ -89,15 +89,12 @@ export class Places {
   /** Asks PostgreSQL about a table that has no model. A type that is no table keeps its ids as they are given. */
   #keyOf(name: TableName, type: string, transaction: Transaction | null): Promise<ColumnType | undefined> {
     const lookUp = async (): Promise<ColumnType | undefined> => {
-      const session = this.db.session(transaction);
-      const columns = await findPrimaryKey(session, name);
-      if (!columns) {
-        const meant = await findLookalike(session, name);
-        if (meant === undefined) return undefined;
-        // A denial on it would be stored, and deny nothing.
-        throw new InvalidArgumentError(`There is no table ${show(type)}. Did you mean ${show(meant)}?`);
-      }
-      const key = columns.length === 1 ? columnType(columns[0]) : undefined;
+      const table = await findNearestTable(this.db.session(transaction), name);
+      if (!table) return undefined;
+      // A denial on a near miss would be stored, and deny nothing.
+      if (!table.isExact)
+        throw new InvalidArgumentError(`There is no table ${show(type)}. Did you mean ${show(table.name)}?`);
+      const key = table.keyTypes.length === 1 ? columnType(table.keyTypes[0]) : undefined;
       if (!key?.key) throw notOneKey(`The table ${show(type)}`);
       this.#keys.set(type, key);
       return key;

@@ -3,38 +3,36 @@ import { typeName } from '../records/table';
 import { digest, quoteText } from './quote';
 import type { Session } from './session';
 
-/** The SQL types of a table's key columns, or undefined if there is no such table. */
-export async function findPrimaryKey(
+interface FoundTable {
+  readonly name: string;
+  readonly isExact: boolean;
+  /** The SQL types of its key columns. */
+  readonly keyTypes: string[];
+}
+
+/** The table of this name, or else one whose name differs only in letter case or a plural's ending. */
+export async function findNearestTable(
   session: Session,
   { schema, tableName }: TableName,
-): Promise<string[] | undefined> {
-  const [table] = await session.rows<{ types: string[] }>(
-    `SELECT to_json(ARRAY(
+): Promise<FoundTable | undefined> {
+  const [table] = await session.rows<FoundTable>(
+    `SELECT c.relname AS name, (c.oid = exact) IS TRUE AS "isExact", to_json(ARRAY(
        SELECT CASE WHEN t.typtype = 'e' THEN 'text' ELSE coalesce(base.typname, t.typname) END
        FROM pg_constraint k
        JOIN pg_attribute a ON a.attrelid = k.conrelid AND a.attnum = ANY (k.conkey)
        JOIN pg_type t ON t.oid = a.atttypid LEFT JOIN pg_type base ON base.oid = t.typbasetype
        WHERE k.conrelid = c.oid AND k.contype = 'p'
-     )) AS types
-     FROM pg_class c
-     WHERE c.relkind IN ('r', 'p') AND c.oid = to_regclass(concat_ws('.', quote_ident($1), quote_ident($2)))`,
+     )) AS "keyTypes"
+     FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace,
+       to_regclass(concat_ws('.', quote_ident($1), quote_ident($2))) exact
+     WHERE c.relkind IN ('r', 'p') AND (c.oid = exact OR (
+       lower(c.relname) IN (lower($2), lower($2) || 's', lower($2) || 'es')
+       AND CASE WHEN $1::text IS NULL THEN n.nspname = ANY (current_schemas(false)) ELSE n.nspname = $1 END
+     ))
+     ORDER BY "isExact" DESC LIMIT 1`,
     [schema ?? null, tableName],
   );
-  return table?.types;
-}
-
-/** A table whose name differs from this one only in letter case, or in a plural's ending. */
-export async function findLookalike(
-  session: Session,
-  { schema, tableName }: TableName,
-): Promise<string | undefined> {
-  const [table] = await session.rows<{ name: string }>(
-    `SELECT c.relname AS name FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
-     WHERE c.relkind IN ('r', 'p') AND lower(c.relname) IN (lower($2), lower($2) || 's', lower($2) || 'es')
-       AND CASE WHEN $1::text IS NULL THEN n.nspname = ANY (current_schemas(false)) ELSE n.nspname = $1 END`,
-    [schema ?? null, tableName],
-  );
-  return table?.name;
+  return table;
 }
 
 interface TriggerSet {
@@ -77,5 +75,5 @@ export function regclassOf({ schema, tableName }: TableName): string {
 }
 
 export async function tableExists(session: Session, table: TableName): Promise<boolean> {
-  return (await findPrimaryKey(session, table)) !== undefined;
+  return (await findNearestTable(session, table))?.isExact === true;
 }

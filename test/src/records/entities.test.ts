@@ -100,6 +100,16 @@ describe.each(CACHE_MODES)('entities $mode', ({ cache }) => {
     },
   );
 
+  test('a table is taken by its exact name beside one that it nearly names', async () => {
+    await world.sequelize.query(
+      'CREATE TABLE sheets (id text PRIMARY KEY); CREATE TABLE sheet (id int PRIMARY KEY)',
+    );
+    await t.grant(user, 'edit', { on: entity('sheet', '05') });
+    expect((await t.grantsOn(entity('sheet', 5))).items.map(({ on }) => on)).toEqual([
+      { type: 'sheet', id: '5' },
+    ]);
+  });
+
   test('a composite key, a key that was not loaded and a key that was changed are refused', async () => {
     const Pair = await table('pairs', {
       a: { type: DataTypes.INTEGER, primaryKey: true },
