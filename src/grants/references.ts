@@ -110,7 +110,7 @@ export class NameIds {
       ids[kind] = await findIds(session, kind, wanted[kind]);
       for (const name of wanted[kind]) {
         const mayBeAbsent = kind === 'ability' && patterns.has(name) && !addPatterns;
-        if (!ids[kind].has(name) && !mayBeAbsent) throw await unknownNameError(session, kind, name);
+        if (!ids[kind].has(name) && !mayBeAbsent) throw await unknownReference(session, kind, name);
       }
     }
     return new NameIds(ids);
@@ -133,4 +133,14 @@ export class NameIds {
 
 export function namesIn(holder: HolderReference): NameReference[] {
   return holder.kind === 'performer' ? [] : [holder];
+}
+
+/** A bare name is an ability's, so a role or plan is easily taken for one. */
+async function unknownReference(session: Session, kind: NameKind, name: string): Promise<Error> {
+  const error = await unknownNameError(session, kind, name);
+  for (const other of ['role', 'plan'] as const) {
+    if (other !== kind && (await findIds(session, other, [name])).size > 0)
+      error.message += ` There is a ${other} of that name, which is written ${other}(${show(name)}).`;
+  }
+  return error;
 }

@@ -1,4 +1,3 @@
-import { show } from '../arguments';
 import { PLURALS, unknownName } from '../names';
 import type { NameKind } from '../names';
 import type { Session } from './session';
@@ -60,16 +59,11 @@ export async function unknownNameError(session: Session, kind: NameKind, name: s
   const rows = await session.rows<{ identifier: string }>(
     `SELECT identifier FROM ${session.s}.${PLURALS[kind]}`,
   );
-  const error = unknownName(
+  return unknownName(
     kind,
     name,
     rows.map(({ identifier }) => identifier),
   );
-  for (const other of ['role', 'plan'] as const) {
-    if (other !== kind && (await findIds(session, other, [name])).size > 0)
-      error.message += ` There is a ${other} of that name, which is written ${other}(${show(name)}).`;
-  }
-  return error;
 }
 
 export async function deleteDefinition(session: Session, kind: NameKind, name: string): Promise<boolean> {
