@@ -61,13 +61,13 @@ function assemble(
   const { catalogue } = shared;
   const toContents = (rows: readonly GrantRow[]): Contents =>
     new Contents(rows.map((row) => toHeldGrant(catalogue, row)));
-  const graph = new Map([[SELF, [toContents(own)]]]);
+  const bundles = new Map<string, Contents[]>();
   for (const part of parts) {
     const { holder, revision, grants } = part;
     const contents = shared.contents(part) ?? (grants ? toContents(grants) : known.get(revision));
     if (!contents) throw new Error(`The contents of ${holder} were asked for and did not come.`);
     if (isCommitted) shared.keepContents(part, contents);
-    graph.set(holder, [...(graph.get(holder) ?? []), contents]);
+    bundles.set(holder, [...(bundles.get(holder) ?? []), contents]);
   }
 
   const signature = createHash('sha256')
@@ -75,7 +75,7 @@ function assemble(
     .digest('base64');
   const existing = shared.access(signature);
   if (existing) return existing;
-  const access = new Access(catalogue, graph, Date.now());
+  const access = new Access(catalogue, new Map([[SELF, [toContents(own)]], ...bundles]), Date.now());
   if (isCommitted) shared.keepAccess(signature, access);
   return access;
 }

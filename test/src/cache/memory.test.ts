@@ -2,12 +2,12 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { role } from 'terminator-authz';
 import { Loaded } from '../../../src/performers/loaded-performer';
-import { eventually, useWorld } from '../../support/world';
+import { CACHE_MODES, eventually, useWorld } from '../../support/world';
 
 setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc');
 
-describe.each([true, false])('with cache: %s', (cache) => {
+describe.each(CACHE_MODES)('memory $mode', ({ cache }) => {
   const world = useWorld({ cache });
   const accessOf = async (user, tenant) =>
     Loaded.caseFileOf(await world.terminator.load(user, { tenant })).access;
