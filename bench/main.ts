@@ -3,7 +3,7 @@ import { cpus } from 'node:os';
 import path from 'node:path';
 import { Argument, program } from 'commander';
 import { Client } from 'pg';
-import { startPostgres } from '../example-server/postgres';
+import { startPostgres } from '../local-postgres';
 
 /** Each part, and the option that names its data. */
 const PARTS = {

@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { role } from 'terminator-authz';
-import { startPostgres } from '../example-server/postgres';
+import { startPostgres } from '../local-postgres';
 import { at, seededRandom, times } from './data';
 import { openInstance, toDefinitions } from './instance';
 import { count, figure } from './report';

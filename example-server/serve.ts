@@ -3,7 +3,7 @@ import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import path from 'node:path';
 import { openBlog, type Blog } from './blog';
-import { startPostgres } from './postgres';
+import { startPostgres } from '../local-postgres';
 
 const HOST = '127.0.0.1';
 const GRACE_MS = 2000;

@@ -1,16 +1,8 @@
 // For browsers: this file imports nothing at run time.
-import type { AbilityName, PlanName, RoleName } from './names';
+import type { AbilityName, PlanName, RoleName } from './base/names';
+import type { PerformerJSON } from './base/performer-json';
 
-/** What `performer.toJSON()` gives. Patterns and denials are already worked into `abilities`. */
-export interface PerformerJSON {
-  readonly performerId: number | string;
-  readonly tenant: string | null;
-  readonly roles: readonly string[];
-  readonly plans: readonly string[];
-  readonly abilities: readonly string[];
-  /** When the next grant or denial expires, and this should be fetched again. ISO 8601. */
-  readonly validUntil: string | null;
-}
+export type { PerformerJSON };
 
 /** Answers as the server did when it made the JSON. For showing and hiding controls, not for guarding. */
 export interface ClientPerformer {

@@ -1,8 +1,8 @@
 export { createTerminator } from './create-terminator';
-export { addPerformerColumn } from './setup';
-export { plan, role } from './grants/references';
-export { entity } from './records/entity';
-export { isNull } from './records/types';
+export { addPerformerColumn } from './features/instance/setup';
+export { plan, role } from './features/grants/references';
+export { entity } from './logic/records/entity';
+export { isNull } from './logic/records/types';
 export {
   allOf,
   anyOf,
@@ -14,8 +14,8 @@ export {
   matches,
   not,
   signedIn,
-} from './rules/builders';
-export { policy } from './rules/policy';
+} from './logic/rules/builders';
+export { policy } from './logic/rules/policy';
 export {
   ForbiddenError,
   InheritanceError,
@@ -25,31 +25,32 @@ export {
   SetupError,
   TerminatorError,
   UnknownNameError,
-} from './errors';
+} from './base/errors';
 
 export type { Definition, Grant, Key, Models, Performer } from '../models';
 export type { IdType } from '../models/migrations/migration';
-export type { Limit } from './access/grant';
-export type { CacheStats } from './cache/access-source';
-export type { PerformerJSON } from './client';
+export type { Limit } from './logic/access/grant';
+export type { CacheStats } from './store/cache/access-source';
+export type { PerformerJSON } from './base/performer-json';
 export type { TerminatorOptions } from './create-terminator';
-export type { DecisionEvent, ListenerEvent } from './diagnostics';
-export type { Definitions } from './grants/define';
-export type { Holder, Target } from './grants/references';
-export type { GrantOptions } from './grants/terms';
-export type { AbilityName, PlanName, Register, RoleName, Tenant } from './names';
-export type { Page } from './pages';
-export type { FieldRules, LoadedPerformer, Subject } from './performers/types';
-export type { Conditions, Entity } from './records/types';
-export type { Explanation } from './rules/explanation';
-export type { Loader } from './rules/operand';
-export type { Policy, Reference } from './rules/policy';
-export type { Rule, Rules } from './rules/rule';
-export type { ReadOptions, WriteOptions } from './store/database';
-export type { GrantInfo } from './store/grant-lists';
-export type { PerformerInfo } from './store/who-can';
+export type { DecisionEvent, ListenerEvent } from './base/diagnostics';
+export type { Definitions } from './features/grants/define';
+export type { Holder, Target } from './features/grants/references';
+export type { GrantOptions } from './features/grants/terms';
+export type { AbilityName, PlanName, Register, RoleName, Tenant } from './base/names';
+export type { Page } from './features/instance/pages';
+export type { FieldRules, LoadedPerformer } from './features/decisions/types';
+export type { Subject } from './features/instance/subject';
+export type { Conditions, Entity } from './logic/records/types';
+export type { Explanation } from './logic/rules/explanation';
+export type { Loader } from './logic/rules/operand';
+export type { Policy, Reference } from './logic/rules/policy';
+export type { Rule, Rules } from './logic/rules/rule';
+export type { ReadOptions, WriteOptions } from './store/connection/database';
+export type { GrantInfo } from './store/tables/grant-lists';
+export type { PerformerInfo } from './store/decisions/who-can';
 export type { Terminator } from './terminator';
 
-export * from './audit/public';
-export * from './plans/public';
-export * from './policy/public';
+export * from './features/audit/public';
+export * from './features/plans/public';
+export * from './features/policy-files/public';

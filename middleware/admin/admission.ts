@@ -1,12 +1,12 @@
 import type { Transaction } from 'sequelize';
-import type { Core } from '../../src/core';
-import { SetupError } from '../../src/errors';
-import { allows, loadById, loadPerformerOf } from '../../src/performers/load';
-import { Loaded } from '../../src/performers/loaded-performer';
-import { allOf, calculated } from '../../src/rules/builders';
-import { leavesOf } from '../../src/rules/rule';
-import type { Rule, RuleNode } from '../../src/rules/rule';
-import { inOneTransaction } from '../../src/store/console-transaction';
+import type { Core } from '../../src/features/instance/core';
+import { SetupError } from '../../src/base/errors';
+import { allows, loadById, loadPerformerOf } from '../../src/features/decisions/load';
+import { Loaded } from '../../src/features/decisions/loaded-performer';
+import { allOf, calculated } from '../../src/logic/rules/builders';
+import { leavesOf } from '../../src/logic/rules/rule';
+import type { Rule, RuleNode } from '../../src/logic/rules/rule';
+import { inOneTransaction } from '../../src/store/tables/console-transaction';
 
 /** The console shows and changes every tenant's grants, so a right that holds in one tenant only is not enough. */
 export function holdingEverywhere(core: Core, rule: RuleNode): Rule {

@@ -1,15 +1,15 @@
 import type { Model, ModelStatic } from 'sequelize';
 import type { Key } from '../../models';
-import { checkFunction, checkName, checkOptions, isPlainObject } from '../../src/arguments';
-import type { Core } from '../../src/core';
-import { SetupError } from '../../src/errors';
-import { toKey } from '../../src/performers/subject';
-import { columnOf } from '../../src/records/table';
-import { checkModel } from '../../src/records/tracking';
-import { findPerformers, searchPerformers } from '../../src/store/console-performers';
-import { labelsOfUsers, searchUsers } from '../../src/store/console-users';
-import type { Session } from '../../src/store/session';
-import type { PerformerInfo } from '../../src/store/who-can';
+import { checkFunction, checkName, checkOptions, isPlainObject } from '../../src/base/arguments';
+import type { Core } from '../../src/features/instance/core';
+import { SetupError } from '../../src/base/errors';
+import { toKey } from '../../src/features/performers/subject';
+import { columnOf } from '../../src/logic/records/table';
+import { checkModel } from '../../src/logic/records/tracking';
+import { findPerformers, searchPerformers } from '../../src/store/browse/performers';
+import { labelsOfUsers, searchUsers } from '../../src/store/browse/users';
+import type { Session } from '../../src/store/connection/session';
+import type { PerformerInfo } from '../../src/store/decisions/who-can';
 import { performerHref } from './links';
 import type { Link } from './links';
 

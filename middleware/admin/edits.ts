@@ -1,4 +1,4 @@
-import { digest } from '../../src/store/quote';
+import { digest } from '../../src/store/connection/quote';
 import type { Fields } from './fields';
 import { CONFLICT, Problem } from './problem';
 

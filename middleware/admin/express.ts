@@ -1,7 +1,7 @@
 import type { Terminator } from '../../src/terminator';
 import { refuse } from '../express/guards';
-import { markGuardedHandler } from '../marks';
-import { toError } from '../request-guard';
+import { markGuardedHandler } from '../adapter/marks';
+import { toError } from '../adapter/request-guard';
 import { AdminConsole, nameAt } from './console';
 import type { ConsoleOptions } from './options';
 import type { ExpressHandler, ExpressRequest } from './peer-types';

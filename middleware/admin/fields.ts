@@ -1,6 +1,6 @@
 import type { IncomingMessage } from 'node:http';
-import { isStorable } from '../../src/arguments';
-import { LIMITS } from '../../src/limits';
+import { isStorable } from '../../src/base/arguments';
+import { LIMITS } from '../../src/base/limits';
 import { invalid, Problem } from './problem';
 
 const MOST_BYTES = 512 * 1024;

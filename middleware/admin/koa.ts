@@ -1,9 +1,9 @@
-import { show } from '../../src/arguments';
-import { InvalidArgumentError } from '../../src/errors';
+import { show } from '../../src/base/arguments';
+import { InvalidArgumentError } from '../../src/base/errors';
 import type { Terminator } from '../../src/terminator';
 import { refuse } from '../koa/guards';
-import { markGuardedHandler } from '../marks';
-import { toError } from '../request-guard';
+import { markGuardedHandler } from '../adapter/marks';
+import { toError } from '../adapter/request-guard';
 import { AdminConsole, nameAt } from './console';
 import type { ConsoleOptions } from './options';
 import type { KoaContext, KoaHandler } from './peer-types';

@@ -1,6 +1,6 @@
 import type { Key } from '../../models';
-import type { NameKind } from '../../src/names';
-import type { Slice } from '../../src/store/console-names';
+import type { NameKind } from '../../src/base/names';
+import type { Slice } from '../../src/store/browse/names';
 import type { Fields } from './fields';
 import { invalid } from './problem';
 

@@ -1,7 +1,7 @@
-import { checkFunction, checkOptions, checkText, show } from '../../src/arguments';
-import { InvalidArgumentError } from '../../src/errors';
-import type { Rules } from '../../src/rules/rule';
-import type { Refusals } from '../request-guard';
+import { checkFunction, checkOptions, checkText, show } from '../../src/base/arguments';
+import { InvalidArgumentError } from '../../src/base/errors';
+import type { Rules } from '../../src/logic/rules/rule';
+import type { Refusals } from '../adapter/request-guard';
 import type { PerformerLabels } from './directory';
 
 /** `Request` is Express's `req` or Koa's `ctx`. */

@@ -1,7 +1,7 @@
 import type { Transaction } from 'sequelize';
-import type { Core } from '../../src/core';
-import type { WriteOptions } from '../../src/store/database';
-import type { Session } from '../../src/store/session';
+import type { Core } from '../../src/features/instance/core';
+import type { WriteOptions } from '../../src/store/connection/database';
+import type { Session } from '../../src/store/connection/session';
 import type { Terminator } from '../../src/terminator';
 import type { Directory } from './directory';
 import type { Fields } from './fields';

@@ -1,4 +1,4 @@
-import type { Bundle, Inheritance } from '../../src/store/console-bundles';
+import type { Bundle, Inheritance } from '../../src/store/browse/bundles';
 import { linkTo } from './links';
 import type { Link } from './links';
 

@@ -4,7 +4,7 @@ import {
   NoPerformerError,
   TerminatorError,
   UnknownNameError,
-} from '../../src/errors';
+} from '../../src/base/errors';
 
 /** Something that the admin can put right, and so is told on the page. */
 export class Problem extends TerminatorError {

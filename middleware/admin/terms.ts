@@ -1,15 +1,15 @@
 import type { Model, ModelStatic } from 'sequelize';
-import type { Limit } from '../../src/access/grant';
-import { show, suggestion } from '../../src/arguments';
-import type { Core } from '../../src/core';
-import { toLimit } from '../../src/grants/terms';
-import { parseDate } from '../../src/policy/dates';
-import { entity } from '../../src/records/entity';
-import { parseTypeName, tableNameOf, typeName } from '../../src/records/table';
-import type { Entity } from '../../src/records/types';
-import { tableExists } from '../../src/store/app-tables';
-import { isTypeInUse } from '../../src/store/console-grants';
-import type { Session } from '../../src/store/session';
+import type { Limit } from '../../src/logic/access/grant';
+import { show, suggestion } from '../../src/base/arguments';
+import type { Core } from '../../src/features/instance/core';
+import { toLimit } from '../../src/features/grants/terms';
+import { parseDate } from '../../src/features/notation/dates';
+import { entity } from '../../src/logic/records/entity';
+import { parseTypeName, tableNameOf, typeName } from '../../src/logic/records/table';
+import type { Entity } from '../../src/logic/records/types';
+import { tableExists } from '../../src/store/schema/app-tables';
+import { isTypeInUse } from '../../src/store/browse/grants';
+import type { Session } from '../../src/store/connection/session';
 import type { Fields } from './fields';
 import { invalid } from './problem';
 

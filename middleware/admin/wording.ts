@@ -1,7 +1,7 @@
-import type { Effect, Limit, Place } from '../../src/access/grant';
-import type { NameKind } from '../../src/names';
-import { MOST_COUNTED } from '../../src/store/console-names';
-import type { Tally } from '../../src/store/console-names';
+import type { Effect, Limit, Place } from '../../src/logic/access/grant';
+import type { NameKind } from '../../src/base/names';
+import { MOST_COUNTED } from '../../src/store/browse/names';
+import type { Tally } from '../../src/store/browse/names';
 import { linkTo } from './links';
 import type { Link } from './links';
 

@@ -1,12 +1,19 @@
 import type { NextFunction, Request, Response } from 'express';
-import { adopt } from '../../src/eventually';
-import type { Eventually } from '../../src/eventually';
-import type { LoadedPerformer } from '../../src/performers/types';
-import type { Rules } from '../../src/rules/rule';
+import { adopt } from '../../src/base/eventually';
+import type { Eventually } from '../../src/base/eventually';
+import type { LoadedPerformer } from '../../src/features/decisions/types';
+import type { Rules } from '../../src/logic/rules/rule';
 import type { Terminator } from '../../src/terminator';
-import { markGuard, markLoader, markPublic } from '../marks';
-import { checkPublic, refresh, REFUSAL, RequestGuard, RequestLoader, toError } from '../request-guard';
-import type { Framework, Identification, Refusals, Verdict } from '../request-guard';
+import { markGuard, markLoader, markPublic } from '../adapter/marks';
+import {
+  checkPublic,
+  refresh,
+  REFUSAL,
+  RequestGuard,
+  RequestLoader,
+  toError,
+} from '../adapter/request-guard';
+import type { Framework, Identification, Refusals, Verdict } from '../adapter/request-guard';
 
 declare global {
   namespace Express {

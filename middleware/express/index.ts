@@ -1,4 +1,4 @@
-export { record } from '../record';
+export { record } from '../adapter/record';
 export { allowPublic, authorize, loadPerformer } from './guards';
 export type { AuthorizeOptions, LoadPerformerOptions } from './guards';
 export { consumeQuota, type ConsumeQuotaOptions } from './quota';

@@ -1,10 +1,10 @@
 import type { Request, Response } from 'express';
-import type { AbilityName } from '../../src/names';
-import type { QuotaExceededError } from '../../src/plans/quota-exceeded';
-import { markGuard } from '../marks';
-import { problemOf, QuotaMeter } from '../quota';
-import type { Metering } from '../quota';
-import { REFUSAL, toError } from '../request-guard';
+import type { AbilityName } from '../../src/base/names';
+import type { QuotaExceededError } from '../../src/features/quotas/quota-exceeded';
+import { markGuard } from '../adapter/marks';
+import { problemOf, QuotaMeter } from '../adapter/quota';
+import type { Metering } from '../adapter/quota';
+import { REFUSAL, toError } from '../adapter/request-guard';
 import { refuse } from './guards';
 import type { Guard, RefusalHandler } from './guards';
 

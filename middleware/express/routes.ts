@@ -1,7 +1,7 @@
 import { METHODS } from 'node:http';
 import type { Application, Router } from 'express';
-import { show } from '../../src/arguments';
-import { InvalidArgumentError } from '../../src/errors';
+import { show } from '../../src/base/arguments';
+import { InvalidArgumentError } from '../../src/base/errors';
 import type { Terminator } from '../../src/terminator';
 import { readPath } from '../route-coverage/paths';
 import type { Path } from '../route-coverage/paths';

@@ -1,9 +1,9 @@
 import { defaultFieldResolver } from 'graphql';
 import type { GraphQLResolveInfo } from 'graphql';
-import { checkFunction, isPlainObject, show } from '../../src/arguments';
-import { InvalidArgumentError } from '../../src/errors';
-import { toRule } from '../../src/rules/rule';
-import type { Rules } from '../../src/rules/rule';
+import { checkFunction, isPlainObject, show } from '../../src/base/arguments';
+import { InvalidArgumentError } from '../../src/base/errors';
+import { toRule } from '../../src/logic/rules/rule';
+import type { Rules } from '../../src/logic/rules/rule';
 import type { PerformerContext, ResolverCall } from './context';
 import { guardResolver } from './resolvers';
 import type { Resolver } from './resolvers';

@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
-import { ForbiddenError, TerminatorError } from '../../src/errors';
-import { isThenable } from '../../src/eventually';
+import { ForbiddenError, TerminatorError } from '../../src/base/errors';
+import { isThenable } from '../../src/base/eventually';
 
 const { message, code } = new ForbiddenError();
 

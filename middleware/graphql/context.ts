@@ -1,13 +1,13 @@
 import { GraphQLError, OperationTypeNode } from 'graphql';
 import type { GraphQLResolveInfo } from 'graphql';
-import { checkFunction, checkOptions, show } from '../../src/arguments';
-import { InvalidArgumentError, SetupError } from '../../src/errors';
-import { andThen } from '../../src/eventually';
-import type { Eventually } from '../../src/eventually';
-import type { LoadedPerformer } from '../../src/performers/types';
+import { checkFunction, checkOptions, show } from '../../src/base/arguments';
+import { InvalidArgumentError, SetupError } from '../../src/base/errors';
+import { andThen } from '../../src/base/eventually';
+import type { Eventually } from '../../src/base/eventually';
+import type { LoadedPerformer } from '../../src/features/decisions/types';
 import type { Terminator } from '../../src/terminator';
-import { RequestLoader } from '../request-guard';
-import type { Framework, Identification, Refusals, RequestGuard, Verdict } from '../request-guard';
+import { RequestLoader } from '../adapter/request-guard';
+import type { Framework, Identification, Refusals, RequestGuard, Verdict } from '../adapter/request-guard';
 import { isForClient } from './client-errors';
 
 /** A resolver's arguments, which are what loaders and calculated rules receive. */

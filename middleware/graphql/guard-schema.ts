@@ -1,8 +1,8 @@
 import { assertValidSchema, defaultFieldResolver, isSchema } from 'graphql';
 import type { GraphQLResolveInfo, GraphQLSchema } from 'graphql';
-import { checkFunction, checkOptions, show } from '../../src/arguments';
-import { InvalidArgumentError, SetupError } from '../../src/errors';
-import { combine } from '../../src/rules/rule';
+import { checkFunction, checkOptions, show } from '../../src/base/arguments';
+import { InvalidArgumentError, SetupError } from '../../src/base/errors';
+import { combine } from '../../src/logic/rules/rule';
 import { copySchema } from './copy-schema';
 import type { FieldConfig } from './copy-schema';
 import { guardResolver, isGuarded, openResolver, refuseAlways } from './resolvers';

@@ -1,4 +1,4 @@
-export { record } from '../record';
+export { record } from '../adapter/record';
 export { authorize } from './authorize';
 export { loadPerformer } from './context';
 export type { LoadPerformerOptions, PerformerContext, ResolverCall } from './context';

@@ -1,9 +1,9 @@
 import type { GraphQLResolveInfo } from 'graphql';
-import { SetupError } from '../../src/errors';
-import { adopt, andThen } from '../../src/eventually';
-import { combine } from '../../src/rules/rule';
-import type { RuleNode } from '../../src/rules/rule';
-import { RequestGuard } from '../request-guard';
+import { SetupError } from '../../src/base/errors';
+import { adopt, andThen } from '../../src/base/eventually';
+import { combine } from '../../src/logic/rules/rule';
+import type { RuleNode } from '../../src/logic/rules/rule';
+import { RequestGuard } from '../adapter/request-guard';
 import { forbidden, withClientErrors } from './client-errors';
 import { judge, refresh } from './context';
 import type { Execution, PerformerContext, RefusalHandler, ResolverCall } from './context';

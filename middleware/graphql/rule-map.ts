@@ -1,9 +1,9 @@
 import { isInterfaceType, isIntrospectionType, isObjectType, isUnionType } from 'graphql';
 import type { GraphQLInterfaceType, GraphQLObjectType, GraphQLSchema } from 'graphql';
-import { isPlainObject, show, suggestion } from '../../src/arguments';
-import { InvalidArgumentError, RuleError } from '../../src/errors';
-import { toRule } from '../../src/rules/rule';
-import type { RuleNode, Rules } from '../../src/rules/rule';
+import { isPlainObject, show, suggestion } from '../../src/base/arguments';
+import { InvalidArgumentError, RuleError } from '../../src/base/errors';
+import { toRule } from '../../src/logic/rules/rule';
+import type { RuleNode, Rules } from '../../src/logic/rules/rule';
 
 const PUBLIC = Symbol('allowPublic()');
 const OTHER_FIELDS = '*';

@@ -1,11 +1,18 @@
 import type { Middleware, Next, ParameterizedContext } from 'koa';
-import type { Eventually } from '../../src/eventually';
-import type { LoadedPerformer } from '../../src/performers/types';
-import type { Rules } from '../../src/rules/rule';
+import type { Eventually } from '../../src/base/eventually';
+import type { LoadedPerformer } from '../../src/features/decisions/types';
+import type { Rules } from '../../src/logic/rules/rule';
 import type { Terminator } from '../../src/terminator';
-import { markGuard, markLoader, markPublic } from '../marks';
-import { checkPublic, refresh, REFUSAL, RequestGuard, RequestLoader, toError } from '../request-guard';
-import type { Framework, Identification, Refusals, Verdict } from '../request-guard';
+import { markGuard, markLoader, markPublic } from '../adapter/marks';
+import {
+  checkPublic,
+  refresh,
+  REFUSAL,
+  RequestGuard,
+  RequestLoader,
+  toError,
+} from '../adapter/request-guard';
+import type { Framework, Identification, Refusals, Verdict } from '../adapter/request-guard';
 
 declare module 'koa' {
   interface DefaultState {

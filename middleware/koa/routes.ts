@@ -1,6 +1,6 @@
 import { METHODS } from 'node:http';
-import { show } from '../../src/arguments';
-import { InvalidArgumentError } from '../../src/errors';
+import { show } from '../../src/base/arguments';
+import { InvalidArgumentError } from '../../src/base/errors';
 import type { Terminator } from '../../src/terminator';
 import { EVERYWHERE, readPath } from '../route-coverage/paths';
 import type { Path } from '../route-coverage/paths';

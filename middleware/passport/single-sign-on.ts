@@ -1,13 +1,13 @@
 import type { Model } from 'sequelize';
-import { checkFunction } from '../../src/arguments';
-import { coreOf } from '../../src/core';
-import { Accounts } from '../../src/identities/accounts';
-import type { SingleSignOnOptions } from '../../src/identities/accounts';
-import type { Identity } from '../../src/identities/identity';
-import type { Subject } from '../../src/performers/types';
-import type { ReadOptions, WriteOptions } from '../../src/store/database';
+import { checkFunction } from '../../src/base/arguments';
+import { coreOf } from '../../src/features/instance/core';
+import { Accounts } from '../../src/features/identities/accounts';
+import type { SingleSignOnOptions } from '../../src/features/identities/accounts';
+import type { Identity } from '../../src/features/identities/identity';
+import type { Subject } from '../../src/features/instance/subject';
+import type { ReadOptions, WriteOptions } from '../../src/store/connection/database';
 import type { Terminator } from '../../src/terminator';
-import { toError } from '../request-guard';
+import { toError } from '../adapter/request-guard';
 
 type Identified<Profile> = Identity<Profile> | null | undefined | false;
 type Done<Account> = (error: Error | null, user?: Account | false) => void;

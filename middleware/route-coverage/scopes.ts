@@ -1,5 +1,5 @@
-import { markOf } from '../marks';
-import type { Mark } from '../marks';
+import { markOf } from '../adapter/marks';
+import type { Mark } from '../adapter/marks';
 import { covers, within } from './paths';
 import type { Cover, Path } from './paths';
 import type { Mounted } from './steps';

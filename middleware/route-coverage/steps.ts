@@ -1,4 +1,4 @@
-import { markOf } from '../marks';
+import { markOf } from '../adapter/marks';
 import { isEverywhere } from './paths';
 import type { Path } from './paths';
 

@@ -1,6 +1,6 @@
-import { describeRule } from '../../src/rules/describe';
-import type { RuleNode } from '../../src/rules/rule';
-import { markOf } from '../marks';
+import { describeRule } from '../../src/logic/rules/describe';
+import type { RuleNode } from '../../src/logic/rules/rule';
+import { markOf } from '../adapter/marks';
 import { EVERYWHERE, isEverywhere, joinPaths } from './paths';
 import type { Path } from './paths';
 import { passageTo, pastErrorHandler, scopesIn, scopesWithin } from './scopes';

@@ -1,6 +1,6 @@
 import { Client } from 'pg';
 import { Sequelize } from 'sequelize';
-import { InvalidArgumentError } from '../errors';
+import { InvalidArgumentError } from '../base/errors';
 
 const CONNECT_SECONDS = 10;
 const FORM =

@@ -1,6 +1,6 @@
 import type { IdType } from '../../models/migrations/migration';
-import { quote } from '../policy/notation';
-import type { TableName } from '../records/table';
+import { quote } from '../features/notation/notation';
+import type { TableName } from '../logic/records/table';
 
 export interface MigrationPlan {
   readonly syntax: 'commonjs' | 'module' | 'typescript';

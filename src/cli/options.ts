@@ -1,10 +1,10 @@
 import { userInfo } from 'node:os';
 import { Option } from 'commander';
 import type { Command } from 'commander';
-import { show } from '../arguments';
-import { InvalidArgumentError } from '../errors';
-import { parseDate } from '../policy/notation';
-import type { WriteOptions } from '../store/database';
+import { show } from '../base/arguments';
+import { InvalidArgumentError } from '../base/errors';
+import { parseDate } from '../features/notation/notation';
+import type { WriteOptions } from '../store/connection/database';
 
 const MILLISECONDS = { s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000, w: 604_800_000 };
 

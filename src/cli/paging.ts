@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { show } from '../arguments';
-import { InvalidArgumentError } from '../errors';
-import { LIMITS } from '../limits';
-import type { Page, PageOptions } from '../pages';
+import { show } from '../base/arguments';
+import { InvalidArgumentError } from '../base/errors';
+import { LIMITS } from '../base/limits';
+import type { Page, PageOptions } from '../features/instance/pages';
 import { jsonOption, valued } from './options';
 import { toJson } from './terminal';
 import type { Terminal } from './terminal';

@@ -1,6 +1,6 @@
 import { Command, CommanderError } from 'commander';
-import { InvalidArgumentError, TerminatorError } from '../errors';
-import { PolicyFileError } from '../policy/problems';
+import { InvalidArgumentError, TerminatorError } from '../base/errors';
+import { PolicyFileError } from '../features/notation/problems';
 import { addAuditCommands } from './commands/audit';
 import { addDefineCommand } from './commands/define';
 import { addGrantCommands } from './commands/grant';

@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
-import { escapeUnseen } from '../policy/notation';
+import { escapeUnseen } from '../features/notation/notation';
 
 type Screen = Writable & { readonly isTTY?: boolean };
 

@@ -1,9 +1,9 @@
-import type { Effect, Limit } from '../access/grant';
-import { formatDate, formatLimit, formatOn, quote } from '../policy/notation';
-import type { GrantTerms } from '../policy/types';
-import { findNamedGrants } from '../store/cli-grants';
-import type { GrantFilter } from '../store/cli-grants';
-import type { Session } from '../store/session';
+import type { Effect, Limit } from '../logic/access/grant';
+import { formatDate, formatLimit, formatOn, quote } from '../features/notation/notation';
+import type { GrantTerms } from '../features/policy-files/types';
+import { findNamedGrants } from '../store/browse/grant-search';
+import type { GrantFilter } from '../store/browse/grant-search';
+import type { Session } from '../store/connection/session';
 
 /** What tells one grant from another, written as in a policy file. */
 export interface GrantName {

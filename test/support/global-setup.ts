@@ -1,4 +1,4 @@
-import { startPostgres, type Postgres } from '../../example-server/postgres';
+import { startPostgres, type Postgres } from '../../local-postgres';
 
 declare global {
   var testPostgres: Postgres | undefined;

@@ -2,7 +2,7 @@ import { fork } from 'node:child_process';
 import type { ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import path from 'node:path';
-import { SEND, useShop } from '../src/plans/shop';
+import { SEND, useShop } from '../src/features/plans/shop';
 
 jest.setTimeout(120_000);
 

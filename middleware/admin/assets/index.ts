@@ -1,4 +1,4 @@
-import { digest } from '../../../src/store/quote';
+import { digest } from '../../../src/store/connection/quote';
 import { reply } from '../reply';
 import type { Reply } from '../reply';
 import { COMPONENTS } from './components';

@@ -1,9 +1,9 @@
-import { show } from '../../../src/arguments';
-import type { AuditOptions } from '../../../src/audit/calls';
-import type { AuditEntry, DefinitionEntry, GrantEntry } from '../../../src/audit/entry';
-import { NAME_KINDS } from '../../../src/names';
-import { toKey } from '../../../src/performers/subject';
-import { parseDate } from '../../../src/policy/dates';
+import { show } from '../../../src/base/arguments';
+import type { AuditOptions } from '../../../src/features/audit/calls';
+import type { AuditEntry, DefinitionEntry, GrantEntry } from '../../../src/store/tables/audit-entry';
+import { NAME_KINDS } from '../../../src/base/names';
+import { toKey } from '../../../src/features/performers/subject';
+import { parseDate } from '../../../src/features/notation/dates';
 import type { Person } from '../directory';
 import { linkTo } from '../links';
 import type { Page, Visit } from '../page';

@@ -1,6 +1,6 @@
-import { PLURALS } from '../../../src/names';
-import { readInheritance } from '../../../src/store/console-bundles';
-import type { BundleKind } from '../../../src/store/console-names';
+import { PLURALS } from '../../../src/base/names';
+import { readInheritance } from '../../../src/store/browse/bundles';
+import type { BundleKind } from '../../../src/store/browse/names';
 import { SECTIONS } from '../page';
 import type { Page } from '../page';
 import { draw, MOST_LINKS } from '../picture';

@@ -1,10 +1,10 @@
-import { toDisplay, toDisplayName } from '../../../src/grants/define';
-import { isPattern, PLURALS } from '../../../src/names';
-import type { NameKind } from '../../../src/names';
-import { readInheritance } from '../../../src/store/console-bundles';
-import type { BundleKind, DefinitionDetails } from '../../../src/store/console-names';
-import { putDefinitions } from '../../../src/store/definitions';
-import { keyOf } from '../../../src/store/grants';
+import { toDisplay, toDisplayName } from '../../../src/features/grants/define';
+import { isPattern, PLURALS } from '../../../src/base/names';
+import type { NameKind } from '../../../src/base/names';
+import { readInheritance } from '../../../src/store/browse/bundles';
+import type { BundleKind, DefinitionDetails } from '../../../src/store/browse/names';
+import { putDefinitions } from '../../../src/store/tables/definitions';
+import { keyOf } from '../../../src/store/tables/grants';
 import { editsOf, toEditable } from '../edits';
 import { href } from '../links';
 import type { Action, Page, Visit } from '../page';

@@ -1,6 +1,6 @@
-import { removeDefinition } from '../../../src/grants/write';
-import { isPattern, NAME_KINDS, PLURALS } from '../../../src/names';
-import { readAffected } from '../../../src/store/console-bundles';
+import { removeDefinition } from '../../../src/features/grants/write';
+import { isPattern, NAME_KINDS, PLURALS } from '../../../src/base/names';
+import { readAffected } from '../../../src/store/browse/bundles';
 import { linkTo } from '../links';
 import type { Page } from '../page';
 import { counted } from '../wording';

@@ -1,6 +1,6 @@
-import { setExpiry, setLimit } from '../../../src/store/console-grants';
-import type { ListedGrant } from '../../../src/store/console-grants';
-import type { Session } from '../../../src/store/session';
+import { setExpiry, setLimit } from '../../../src/store/browse/grants';
+import type { ListedGrant } from '../../../src/store/browse/grants';
+import type { Session } from '../../../src/store/connection/session';
 import { editsOf, toEditable } from '../edits';
 import type { Fields } from '../fields';
 import type { Destination } from '../links';

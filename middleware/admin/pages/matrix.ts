@@ -1,10 +1,10 @@
-import { coveringNames } from '../../../src/names';
-import { readCells } from '../../../src/store/console-bundles';
-import type { CellGrant } from '../../../src/store/console-bundles';
-import { renewGrants } from '../../../src/store/console-grants';
-import { searchNames } from '../../../src/store/console-names';
-import type { BundleKind, NameRow } from '../../../src/store/console-names';
-import { keyOf } from '../../../src/store/grants';
+import { coveringNames } from '../../../src/base/names';
+import { readCells } from '../../../src/store/browse/bundles';
+import type { CellGrant } from '../../../src/store/browse/bundles';
+import { renewGrants } from '../../../src/store/browse/grants';
+import { searchNames } from '../../../src/store/browse/names';
+import type { BundleKind, NameRow } from '../../../src/store/browse/names';
+import { keyOf } from '../../../src/store/tables/grants';
 import type { Fields } from '../fields';
 import { linkTo, Paging } from '../links';
 import type { Action, Visit } from '../page';

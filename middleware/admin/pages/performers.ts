@@ -1,4 +1,4 @@
-import { bundlesOfPerformers, listPerformers } from '../../../src/store/console-performers';
+import { bundlesOfPerformers, listPerformers } from '../../../src/store/browse/performers';
 import { MOST_FOUND } from '../directory';
 import type { Person } from '../directory';
 import { linkTo, Paging } from '../links';

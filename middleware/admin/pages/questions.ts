@@ -1,9 +1,9 @@
-import { show } from '../../../src/arguments';
-import { checkNameOf } from '../../../src/names';
-import type { Entity } from '../../../src/records/types';
-import { hasAbility } from '../../../src/rules/builders';
-import type { Cause } from '../../../src/rules/explanation';
-import { findIds, unknownNameError } from '../../../src/store/definitions';
+import { show } from '../../../src/base/arguments';
+import { checkNameOf } from '../../../src/base/names';
+import type { Entity } from '../../../src/logic/records/types';
+import { hasAbility } from '../../../src/logic/rules/builders';
+import type { Cause } from '../../../src/logic/rules/explanation';
+import { findIds, unknownNameError } from '../../../src/store/tables/definitions';
 import { MOST_FOUND } from '../directory';
 import type { Person } from '../directory';
 import { href, performerHref } from '../links';

@@ -1,5 +1,5 @@
-import { NAME_KINDS } from '../../../src/names';
-import { searchNames } from '../../../src/store/console-names';
+import { NAME_KINDS } from '../../../src/base/names';
+import { searchNames } from '../../../src/store/browse/names';
 import type { Visit } from '../page';
 
 const MOST = 20;

@@ -1,8 +1,8 @@
-import type { AuditOptions } from '../../audit/calls';
-import type { AuditEntry, GrantValues } from '../../audit/entry';
-import { InvalidArgumentError } from '../../errors';
-import { plan, role } from '../../grants/references';
-import type { NameReference } from '../../grants/references';
+import type { AuditOptions } from '../../features/audit/calls';
+import type { AuditEntry, GrantValues } from '../../store/tables/audit-entry';
+import { InvalidArgumentError } from '../../base/errors';
+import { plan, role } from '../../features/grants/references';
+import type { NameReference } from '../../features/grants/references';
 import {
   formatName,
   formatOn,
@@ -10,8 +10,8 @@ import {
   parseHolder,
   parseTarget,
   quote,
-} from '../../policy/notation';
-import type { HolderNotation } from '../../policy/notation';
+} from '../../features/notation/notation';
+import type { HolderNotation } from '../../features/notation/notation';
 import type { Invocation } from '../invocation';
 import { authorOf, jsonOption, parsePast, valued, withAuthor } from '../options';
 import type { AuthorFlags } from '../options';

@@ -1,7 +1,7 @@
-import { InvalidArgumentError } from '../../errors';
-import { PLURALS } from '../../names';
-import { formatName, parseTarget } from '../../policy/notation';
-import { findIds } from '../../store/definitions';
+import { InvalidArgumentError } from '../../base/errors';
+import { PLURALS } from '../../base/names';
+import { formatName, parseTarget } from '../../features/notation/notation';
+import { findIds } from '../../store/tables/definitions';
 import type { Invocation } from '../invocation';
 import { authorOf, jsonOption, valued, withAuthor } from '../options';
 import type { AuthorFlags } from '../options';

@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import path from 'node:path';
 import type { Readable } from 'node:stream';
-import { TerminatorError } from '../../errors';
-import { FILE_LIMITS, pastLimit } from '../../policy/limits';
-import { refuse } from '../../policy/problems';
+import { TerminatorError } from '../../base/errors';
+import { FILE_LIMITS, pastLimit } from '../../features/policy-files/limits';
+import { refuse } from '../../features/notation/problems';
 import type {
   AccessLoss,
   ExportOptions,
@@ -11,7 +11,7 @@ import type {
   ImportProgress,
   PolicyChange,
   PolicyDifference,
-} from '../../policy/types';
+} from '../../features/policy-files/types';
 import type { Invocation } from '../invocation';
 import { authorOf, choice, jsonOption, valued, withAuthor } from '../options';
 import type { AuthorFlags } from '../options';

@@ -1,10 +1,10 @@
 import { SCHEMA_VERSION } from '../../../models/migrations';
 import type { IdType } from '../../../models/migrations/migration';
-import { SetupError } from '../../errors';
-import { typeName } from '../../records/table';
-import { openDatabase } from '../../setup';
-import { countRows, createDatabase, listWiredTables } from '../../store/cli-schema';
-import { driverErrorOf } from '../../store/session';
+import { SetupError } from '../../base/errors';
+import { typeName } from '../../logic/records/table';
+import { openDatabase } from '../../features/instance/setup';
+import { countRows, createDatabase, listWiredTables } from '../../store/schema/status';
+import { driverErrorOf } from '../../store/connection/session';
 import { describeAddress } from '../database-url';
 import type { Invocation } from '../invocation';
 import { idTypeOption, jsonOption } from '../options';

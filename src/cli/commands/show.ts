@@ -1,10 +1,10 @@
-import { InvalidArgumentError } from '../../errors';
-import { NAME_KINDS, PLURALS } from '../../names';
-import { formatName, parseHolder } from '../../policy/notation';
-import type { PerformerNotation } from '../../policy/notation';
-import type { NameReference } from '../../grants/references';
-import { listDefinitions } from '../../store/cli-schema';
-import type { StoredDefinition } from '../../store/cli-schema';
+import { InvalidArgumentError } from '../../base/errors';
+import { NAME_KINDS, PLURALS } from '../../base/names';
+import { formatName, parseHolder } from '../../features/notation/notation';
+import type { PerformerNotation } from '../../features/notation/notation';
+import type { NameReference } from '../../features/grants/references';
+import { listDefinitions } from '../../store/schema/status';
+import type { StoredDefinition } from '../../store/schema/status';
 import type { Invocation } from '../invocation';
 import { jsonOption } from '../options';
 import { findHolder, findTargets, parseLooseTarget, tenantOption } from '../references';

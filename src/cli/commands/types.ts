@@ -1,10 +1,10 @@
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { InvalidArgumentError, TerminatorError } from '../../errors';
-import { isPattern, NAME_KINDS, PLURALS } from '../../names';
-import { quote } from '../../policy/notation';
-import { listDefinitions } from '../../store/cli-schema';
-import type { Session } from '../../store/session';
+import { InvalidArgumentError, TerminatorError } from '../../base/errors';
+import { isPattern, NAME_KINDS, PLURALS } from '../../base/names';
+import { quote } from '../../features/notation/notation';
+import { listDefinitions } from '../../store/schema/status';
+import type { Session } from '../../store/connection/session';
 import type { Invocation } from '../invocation';
 import { valued } from '../options';
 

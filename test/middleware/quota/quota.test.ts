@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { request as httpRequest } from 'node:http';
 import { hasRole } from 'terminator-authz';
-import { clearOfMidnight, monthsOn } from '../../src/plans/shop';
+import { clearOfMidnight, monthsOn } from '../../src/features/plans/shop';
 import { eventually } from '../../support/world';
 import { onEachFramework } from '../guards/frameworks';
 

@@ -3,7 +3,7 @@ import express from 'express';
 import { Sequelize } from 'sequelize';
 import supertest from 'supertest';
 import { consumeQuota, listRoutes, loadPerformer } from 'terminator-authz/express';
-import { SEND, useShop } from '../../src/plans/shop';
+import { SEND, useShop } from '../../src/features/plans/shop';
 
 const namespace = createNamespace('requests');
 

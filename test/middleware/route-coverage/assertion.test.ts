@@ -5,7 +5,7 @@ import Koa from 'koa';
 import { hasAbility, hasPlan, hasRole, not, policy, signedIn } from 'terminator-authz';
 import * as forExpress from 'terminator-authz/express';
 import * as forKoa from 'terminator-authz/koa';
-import { markGuardedHandler } from '../../../middleware/marks';
+import { markGuardedHandler } from '../../../middleware/adapter/marks';
 import { useWorld } from '../../support/world';
 import { EXPRESSES } from './routers';
 

@@ -1,2 +1,0 @@
-export type { AuditOptions } from './calls';
-export type { AuditEntry } from './entry';

@@ -1,0 +1,43 @@
+import type { Transaction } from 'sequelize';
+import type { Access } from '../../logic/access/access';
+import type { Core } from '../instance/core';
+import type { ReadOptions } from '../../store/connection/database';
+import { hasEnded } from '../../store/connection/sequelize-internals';
+import { resultsIn } from './loader-results';
+import type { LoaderResults } from './loader-results';
+import { RecordQuestions } from './record-questions';
+import type { LoadedPerformer } from './types';
+
+/** What the evaluations for one loaded performer share with each other, and with nobody else. */
+export class CaseFile {
+  #results: WeakMap<object, LoaderResults> | undefined;
+  #questions: Map<Transaction | null, RecordQuestions> | undefined;
+
+  constructor(
+    readonly core: Core,
+    readonly access: Access,
+    readonly performer: LoadedPerformer,
+    private readonly loadedIn: Transaction | null,
+  ) {}
+
+  /** The transaction of the load, for as long as it lasts, unless a call names another. */
+  transactionFor(options: ReadOptions): Transaction | null {
+    const inherits = options.transaction === undefined && this.loadedIn && !hasEnded(this.loadedIn);
+    return inherits ? this.loadedIn : this.core.db.transactionOf(options);
+  }
+
+  resultsIn(context: unknown): LoaderResults {
+    return resultsIn((this.#results ??= new WeakMap()), context);
+  }
+
+  questionsIn(transaction: Transaction | null): RecordQuestions {
+    this.#questions ??= new Map();
+    let questions = this.#questions.get(transaction);
+    if (!questions) {
+      const { performerId, tenant } = this.performer;
+      questions = new RecordQuestions(this.core.db.session(transaction), this.access, performerId, tenant);
+      this.#questions.set(transaction, questions);
+    }
+    return questions;
+  }
+}

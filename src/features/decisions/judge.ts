@@ -1,0 +1,112 @@
+import type { Transaction } from 'sequelize';
+import { find } from '../../logic/access/finding';
+import type { Finding, Question } from '../../logic/access/finding';
+import { andThen } from '../../base/eventually';
+import type { Eventually } from '../../base/eventually';
+import { recordMatches } from '../../logic/records/conditions';
+import { isRecord, modelOf, NamedEntity } from '../../logic/records/entity';
+import { modelsOfLoaders } from '../../logic/rules/model-loaders';
+import { placeOfRecord } from '../instance/places';
+import { tenantsAtHand } from '../../logic/records/tracking';
+import type { TenantTable } from '../../logic/records/tracking';
+import type { Judge } from '../../logic/rules/evaluate';
+import type { Operand } from '../../logic/rules/operand';
+import type { CaseFile } from './case-file';
+import type { LoaderResults } from './loader-results';
+import type { LoadedPerformer } from './types';
+
+function some(answers: readonly Eventually<boolean>[]): Eventually<boolean> {
+  if (!answers.some((answer) => answer instanceof Promise)) return answers.includes(true);
+  return Promise.all(answers.map((answer) => Promise.resolve(answer))).then((settled) =>
+    settled.includes(true),
+  );
+}
+
+/** Answers the evaluator's questions for one evaluation. */
+export class PerformerJudge implements Judge {
+  readonly performer: LoadedPerformer;
+  #results: LoaderResults | undefined;
+  #foreign: Map<unknown, Eventually<boolean>> | undefined;
+
+  constructor(
+    private readonly file: CaseFile,
+    readonly context: unknown,
+    private readonly transaction: Transaction | null,
+  ) {
+    this.performer = file.performer;
+  }
+
+  holds({ kind, name }: Question): boolean {
+    const { access } = this.file;
+    if (kind === 'ability') return access.hasAbility(name, Date.now);
+    const standing = access.standing(Date.now);
+    return (kind === 'role' ? standing.roles : standing.plans).has(name);
+  }
+
+  requireDefined({ kind, name }: Question): void {
+    const { catalogue } = this.file.access;
+    if (!catalogue.byName(kind, name)) throw catalogue.unknown(kind, name);
+  }
+
+  async findOn({ kind, name }: Question, entity: unknown): Promise<Finding> {
+    const { access, core } = this.file;
+    const place = await core.places.of(entity, this.transaction);
+    const abilities = kind === 'ability' ? access.catalogue.targets(kind, name) : [];
+    // The record's tenant is asked for now, so that one statement answers both.
+    const [, records] = await Promise.all([
+      this.#isForeignValue(entity),
+      this.file.questionsIn(this.transaction).grantsOn(place, abilities),
+    ]);
+    return find(access, { kind, name, place }, records, Date.now());
+  }
+
+  matches(entity: unknown, conditions: unknown): boolean {
+    return recordMatches(entity, conditions, this.performer);
+  }
+
+  resolve(operand: Operand): Eventually<unknown> {
+    if (operand.source === 'loader')
+      return (this.#results ??= this.file.resultsIn(this.context)).get(operand.loader);
+    return operand.source === 'value' ? operand.value : undefined;
+  }
+
+  isForeign(operand: Operand): Eventually<boolean> {
+    const { tracking } = this.file.core;
+    if (tracking.withTenant.size === 0) return false;
+    const model = operand.source === 'loader' && modelsOfLoaders.get(operand.loader);
+    if (model && !tracking.tenantTableOf(model)) return false;
+    return andThen(this.resolve(operand), (value) =>
+      some([value].flat().map((item) => this.#isForeignValue(item))),
+    );
+  }
+
+  #isForeignValue(value: unknown): Eventually<boolean> {
+    this.#foreign ??= new Map();
+    const isForeign = this.#foreign.get(value) ?? this.#compareTenant(value);
+    this.#foreign.set(value, isForeign);
+    return isForeign;
+  }
+
+  #compareTenant(value: unknown): Eventually<boolean> {
+    const { tracking, places } = this.file.core;
+    if (tracking.withTenant.size === 0) return false;
+    if (value instanceof NamedEntity) {
+      return andThen(places.of(value, this.transaction), ({ type, id }) => {
+        const table = tracking.withTenant.get(type);
+        return table !== undefined && id !== null && this.#isStoredElsewhere(table, id);
+      });
+    }
+
+    if (!isRecord(value)) return false;
+    const table = tracking.tenantTableOf(modelOf(value));
+    if (!table) return false;
+    const tenants = tenantsAtHand(value, table);
+    if (tenants.some((tenant) => tenant !== undefined && tenant !== this.performer.tenant)) return true;
+    return tenants.includes(undefined) && this.#isStoredElsewhere(table, String(placeOfRecord(value).id));
+  }
+
+  /** A record that does not exist is in no tenant that could be shown, so it is refused too. */
+  async #isStoredElsewhere(table: TenantTable, id: string): Promise<boolean> {
+    return (await this.file.questionsIn(this.transaction).tenantOf(table, id)) !== this.performer.tenant;
+  }
+}

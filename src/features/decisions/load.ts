@@ -1,0 +1,111 @@
+import type { Transaction } from 'sequelize';
+import type { Key } from '../../../models';
+import type { Access } from '../../logic/access/access';
+import { checkOptions } from '../../base/arguments';
+import type { Core } from '../instance/core';
+import { decisions } from '../../base/diagnostics';
+import { InvalidArgumentError, NoPerformerError } from '../../base/errors';
+import { toTenant } from '../../base/names';
+import { andThen } from '../../base/eventually';
+import type { Eventually } from '../../base/eventually';
+import type { Tenant } from '../../base/names';
+import { describeRule } from '../../logic/rules/describe';
+import type { RuleNode } from '../../logic/rules/rule';
+import type { ReadOptions } from '../../store/connection/database';
+import { isSoftDeleted } from '../../store/connection/sequelize-internals';
+import { performerIsGone } from '../../store/connection/session';
+import { Loaded } from './loaded-performer';
+import { performerIdOf, requirePerformerId } from '../performers/subject';
+
+export interface LoadOptions extends ReadOptions {
+  /** Grants of this tenant count beside those of none. A loaded performer keeps its own unless one is given. */
+  readonly tenant?: Tenant | null | undefined;
+}
+
+/** The key of the performer who acts for a subject: none for no subject, an empty link or a soft-deleted user. */
+export function actingPerformerId(core: Core, subject: unknown): Key | null {
+  if (subject === undefined || subject === null) return null;
+  const performerId = performerIdOf(core, subject);
+  return isSoftDeleted(subject) ? null : performerId;
+}
+
+/** Undefined if there is no performer, or no longer one. */
+export function loadPerformerOf(
+  core: Core,
+  subject: unknown,
+  options: LoadOptions,
+): Eventually<Loaded | undefined> {
+  if (subject instanceof Loaded) return reload(core, subject, options);
+  const performerId = actingPerformerId(core, subject);
+  return performerId === null
+    ? undefined
+    : loadById(core, performerId, subject, toTenant(options.tenant), options);
+}
+
+const NO_OPTIONS: LoadOptions = {};
+
+/** No async function, as the frame of one is a fifth of a warm load. */
+export function loadOrThrow(core: Core, subject: unknown, options = NO_OPTIONS): Promise<Loaded> {
+  try {
+    if (options !== NO_OPTIONS) checkOptions('load()', options, ['tenant', 'transaction']);
+    const loading = loadPerformerOf(core, subject, options);
+    return loading instanceof Loaded ? Promise.resolve(loading) : awaitPerformer(core, subject, loading);
+  } catch (error) {
+    return Promise.reject(error as Error);
+  }
+}
+
+async function awaitPerformer(
+  core: Core,
+  subject: unknown,
+  loading: Eventually<Loaded | undefined>,
+): Promise<Loaded> {
+  const performer = await loading;
+  if (performer) return performer;
+  requirePerformerId(core, subject);
+  if (isSoftDeleted(subject as object))
+    throw new NoPerformerError('This user is deleted. Restore them first.');
+  throw performerIsGone();
+}
+
+function reload(core: Core, earlier: Loaded, options: LoadOptions): Eventually<Loaded | undefined> {
+  const file = Loaded.caseFileOf(earlier);
+  if (file.core.db.schema !== core.db.schema)
+    throw new InvalidArgumentError('This performer belongs to another schema.');
+  const tenant = options.tenant === undefined ? earlier.tenant : toTenant(options.tenant);
+  const transaction = file.core === core ? file.transactionFor(options) : options.transaction;
+  return loadById(core, earlier.performerId, earlier.user, tenant, { transaction });
+}
+
+export function loadById(
+  core: Core,
+  performerId: Key,
+  user: unknown,
+  tenant: string | null,
+  options: ReadOptions,
+): Eventually<Loaded | undefined> {
+  const transaction = core.db.transactionOf(options);
+  const access = core.source.get(performerId, tenant, transaction);
+  return access instanceof Promise
+    ? whenRead(access, core, performerId, user, tenant, transaction)
+    : access && new Loaded(core, access, performerId, user, tenant, transaction);
+}
+
+/** Apart from `loadById`, where a closure would cost every warm load an allocation. */
+async function whenRead(
+  reading: Promise<Access | undefined>,
+  core: Core,
+  ...who: [performerId: Key, user: unknown, tenant: string | null, transaction: Transaction | null]
+): Promise<Loaded | undefined> {
+  const access = await reading;
+  return access && new Loaded(core, access, ...who);
+}
+
+/** The one place where a decision becomes yes or no for someone who may have no performer. */
+export function allows(performer: Loaded | undefined, rule: RuleNode, context: unknown): Eventually<boolean> {
+  if (performer) return andThen(Loaded.decide(performer, rule, context), ({ value }) => value === true);
+  if (decisions.hasSubscribers) {
+    decisions.publish({ performerId: null, tenant: null, rule: describeRule(rule), allowed: false });
+  }
+  return false;
+}

@@ -1,0 +1,105 @@
+import type { Model, ModelStatic, WhereOptions } from 'sequelize';
+import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
+import type { Question } from '../../logic/access/finding';
+import { reach, SELF } from '../../logic/access/grant';
+import { show } from '../../base/arguments';
+import { InvalidArgumentError } from '../../base/errors';
+import { checkNameOf } from '../../base/names';
+import { toConditions } from '../../logic/records/conditions';
+import { tableOf } from '../../logic/records/table';
+import { tenantColumnOf } from '../../logic/records/tracking';
+import { joinFilters, negate, notSql, toFilter } from '../../logic/rules/filter';
+import { ROW } from '../../logic/rules/operand';
+import { isModelClass } from '../../logic/records/entity';
+import { applyPolicy } from '../../logic/rules/policy';
+import { build } from '../../logic/rules/rule';
+import type { RuleNode } from '../../logic/rules/rule';
+import { keyOf } from '../../store/tables/grants';
+import { conditionFilter, deniedRecords, grantedRecords, toWhere } from '../../store/decisions/list-filters';
+import type { RowFilter } from '../../store/decisions/list-filters';
+import type { CaseFile } from './case-file';
+import { PerformerJudge } from './judge';
+
+export function whereFor(
+  file: CaseFile,
+  model: ModelStatic<Model>,
+  abilityOrPolicy: unknown,
+  context: unknown,
+): WhereOptions {
+  if (!isModelClass(model))
+    throw new InvalidArgumentError(`where() takes a model first, but got ${show(model)}.`);
+  const rule =
+    typeof abilityOrPolicy === 'string'
+      ? build({ type: 'holds', kind: 'ability', name: checkNameOf('ability', abilityOrPolicy), entity: ROW })
+      : applyPolicy(abilityOrPolicy, ROW);
+
+  const judge = new PerformerJudge(file, context, file.transactionFor({}));
+  const now = Date.now();
+  const allowed = toFilter(rule, judge, {
+    holds: (question) => holdsFilter(file, model, question, now),
+    matches: (conditions) =>
+      joinFilters('allOf', toConditions(model, conditions, file.performer).map(conditionFilter)),
+  });
+  return toWhere(
+    model,
+    joinFilters('allOf', [tenantFilter(file, model), !namesForeignRecord(rule, judge), allowed]),
+  );
+}
+
+function holdsFilter(
+  file: CaseFile,
+  model: ModelStatic<Model>,
+  { kind, name }: Question,
+  now: number,
+): RowFilter {
+  const { access, core, performer } = file;
+  const table = tableOf(model);
+  const { reason } = find(
+    access,
+    { kind, name, place: { type: table.type, id: null } },
+    NO_RECORD_GRANTS,
+    now,
+  );
+  if (reason === 'undefined' || reason === 'denied') return false;
+
+  const self = keyOf({ kind: 'performer', id: performer.performerId });
+  const bundles = [...reach(access.graph, SELF, now).keys()].filter((holder) => holder !== SELF);
+  const search = {
+    s: core.db.s,
+    table,
+    performer: self,
+    holders: [self, ...bundles],
+    tenant: performer.tenant,
+    targets: access.catalogue.targets(kind, name),
+    now,
+  };
+  return joinFilters('allOf', [
+    reason === 'granted' || grantedRecords(search),
+    kind !== 'ability' || negate(deniedRecords(search)),
+  ]);
+}
+
+function tenantFilter({ core, performer: { tenant } }: CaseFile, model: ModelStatic<Model>): RowFilter {
+  const table = core.tracking.tenantTableOf(model);
+  if (!table) return true;
+  const column = tenantColumnOf(model, table);
+  if (!column) {
+    throw new InvalidArgumentError(
+      `${model.name} needs an attribute for the tenant's column ${show(table.tenant.field)}.`,
+    );
+  }
+  // Tenant '05' has none of the grants and denials of tenant '5', so it must not have its records.
+  const values = tenant !== null && column.type.canonical(tenant) === tenant ? [tenant] : [];
+  return conditionFilter({ column, values, orNull: tenant === null });
+}
+
+function namesForeignRecord(rule: RuleNode, judge: PerformerJudge): boolean {
+  return rule.operands.some((operand) => {
+    if (operand.source === 'loader')
+      throw notSql(rule, 'it needs a loader. Load the value first, and pass that');
+    const isForeign = judge.isForeign(operand);
+    if (typeof isForeign === 'boolean') return isForeign;
+    isForeign.catch(() => undefined);
+    throw notSql(rule, 'it names a record whose tenant was not loaded');
+  });
+}

@@ -1,0 +1,184 @@
+import type { Model, Transaction } from 'sequelize';
+import type { Key } from '../../../models';
+import { checkFunction, checkOptions, checkText } from '../../base/arguments';
+import type { Core } from '../instance/core';
+import { TerminatorError } from '../../base/errors';
+import { toPerformer } from '../performers/identifiers';
+import { requirePerformerId } from '../performers/subject';
+import { WRITE_OPTIONS } from '../../store/connection/database';
+import type { ReadOptions, WriteOptions } from '../../store/connection/database';
+import {
+  addIdentity,
+  findIdentity,
+  listIdentities,
+  lockIdentity,
+  removeIdentity,
+} from '../../store/tables/identities';
+import type { IdentityKey } from '../../store/tables/identities';
+import { createPerformer, lockPerformer } from '../../store/tables/performers';
+import type { Session } from '../../store/connection/session';
+import { checkIdentity } from './identity';
+import type { CheckedIdentity, Identity } from './identity';
+import {
+  addRoles,
+  differences,
+  findRoles,
+  followProvider,
+  toRoleMapper,
+  toWantedRoles,
+} from './provided-roles';
+import type { GroupRoles, ProvidedRole, WantedRole } from './provided-roles';
+import { findUser, performerOfNewUser } from './users';
+
+export interface SingleSignOnOptions<Account = Model, Profile = unknown> {
+  /** Given once, with a performer's first identity. From then on they are like roles granted by hand. */
+  readonly defaultRoles?: readonly ProvidedRole[];
+  /** The roles that follow the provider's groups at each login. Left out, a login changes no role. */
+  readonly groups?: GroupRoles<Profile>;
+  /**
+   * Gives the app's user for an identity that is not known yet, or null to refuse it. Pass `transaction`
+   * to every query. Left out, a new identity gets a performer without a user.
+   */
+  readonly createUser?: (
+    identity: CheckedIdentity<Profile>,
+    options: { transaction: Transaction },
+  ) => Account | null | PromiseLike<Account | null>;
+}
+
+const ACTOR = 'single sign-on';
+
+/** Leads from outside identities to performers and the app's users. */
+export class Accounts {
+  readonly #defaultRoles: readonly WantedRole[];
+  readonly #rolesOf: ReturnType<typeof toRoleMapper> | undefined;
+  readonly #createUser: SingleSignOnOptions['createUser'];
+
+  constructor(
+    private readonly core: Core,
+    options: SingleSignOnOptions,
+  ) {
+    checkOptions('singleSignOn()', options, ['defaultRoles', 'groups', 'createUser']);
+    // Present but undefined is a mistake: it would keep roles for good, or let everybody in.
+    if ('createUser' in options) checkFunction('The option "createUser"', options.createUser);
+    this.#rolesOf = 'groups' in options ? toRoleMapper(options.groups) : undefined;
+    this.#defaultRoles = toWantedRoles('The option "defaultRoles"', options.defaultRoles ?? []);
+    this.#createUser = options.createUser;
+  }
+
+  async signIn(given: Identity, options: WriteOptions): Promise<Model | null> {
+    checkOptions('signIn()', options, WRITE_OPTIONS);
+    const { core } = this;
+    const identity = checkIdentity(given);
+    const transaction = core.db.transactionOf(options);
+    const write = { ...options, actor: checkText('The actor', options.actor ?? ACTOR), transaction };
+    const session = core.db.session(transaction);
+    const wanted = await this.#rolesOf?.(identity);
+
+    let known = await findIdentity(session, identity);
+    if (!known) {
+      await this.#register(identity, wanted ?? [], write);
+      known = await findIdentity(session, identity);
+      if (!known) return null;
+    }
+    const { performer } = known;
+    const user = await findUser(core, performer.id, transaction);
+    if (user === 'hidden' || (!user && this.#createUser)) return null;
+
+    // A bearer token signs in with every request, so nothing is written or locked unless a role changes.
+    if (wanted && differences(known, identity.issuer, wanted)) {
+      const isStillLinked = await core.db.write(write, (own) => follow(own, identity, performer.id, wanted));
+      if (!isStillLinked) return null;
+    }
+    return user ?? toPerformer(core, performer);
+  }
+
+  async link(subject: unknown, given: Identity, options: WriteOptions): Promise<void> {
+    checkOptions('link()', options, WRITE_OPTIONS);
+    const performerId = requirePerformerId(this.core, subject);
+    const identity = checkIdentity(given);
+    await this.core.db.write(options, async (session) => {
+      await lockIdentity(session, identity);
+      await this.#add(session, identity, performerId);
+    });
+  }
+
+  async unlink(subject: unknown, given: Identity, options: WriteOptions): Promise<boolean> {
+    checkOptions('unlink()', options, WRITE_OPTIONS);
+    const performerId = requirePerformerId(this.core, subject);
+    const identity = checkIdentity(given);
+    return this.core.db.write(options, async (session) => {
+      await lockPerformer(session, performerId);
+      return removeIdentity(session, identity, performerId);
+    });
+  }
+
+  async identitiesOf(subject: unknown, options: ReadOptions): Promise<IdentityKey[]> {
+    checkOptions('identitiesOf()', options, ['transaction']);
+    const performerId = requirePerformerId(this.core, subject);
+    return listIdentities(await this.core.db.read(options), performerId);
+  }
+
+  /** A first login. Another at the same moment waits, and then finds the identity there. */
+  async #register(
+    identity: CheckedIdentity,
+    wanted: readonly WantedRole[],
+    write: WriteOptions,
+  ): Promise<void> {
+    const { db } = this.core;
+    const isNew = async (session: Session): Promise<boolean> => {
+      await lockIdentity(session, identity);
+      return (await findIdentity(session, identity)) === undefined;
+    };
+    const enrol = async (session: Session, performerId: Key): Promise<void> => {
+      await this.#add(session, identity, performerId);
+      if (this.#rolesOf) await follow(session, identity, performerId, wanted);
+    };
+
+    const createUser = this.#createUser;
+    if (!createUser) {
+      await db.write(write, async (session) => {
+        if (await isNew(session)) await enrol(session, (await createPerformer(session, null)).id);
+      });
+      return;
+    }
+
+    // The app's code runs outside our write: writes in one transaction take turns, and it may make its own.
+    const withUser = async (session: Session): Promise<void> => {
+      if (!(await isNew(session))) return;
+      await findRoles(session, [...this.#defaultRoles, ...wanted]);
+      const transaction = session.transaction as Transaction;
+      const performerId = performerOfNewUser(this.core, await createUser(identity, { transaction }));
+      if (performerId !== undefined)
+        await db.write({ ...write, transaction }, (own) => enrol(own, performerId));
+    };
+    await (write.transaction ? withUser(db.session(write.transaction)) : db.atomically(write, withUser));
+  }
+
+  async #add(session: Session, identity: IdentityKey, performerId: Key): Promise<void> {
+    await lockPerformer(session, performerId);
+    const earlier = await listIdentities(session, performerId);
+    if (earlier.some(({ issuer, subject }) => issuer === identity.issuer && subject === identity.subject))
+      return;
+    if (!(await addIdentity(session, identity, performerId))) {
+      throw new TerminatorError(
+        'IDENTITY_TAKEN',
+        'This identity belongs to another performer. Unlink it from them first.',
+      );
+    }
+    if (earlier.length === 0) await addRoles(session, performerId, this.#defaultRoles, null);
+  }
+}
+
+/** Brings the roles up to date. False if the identity has been unlinked from the performer meanwhile. */
+async function follow(
+  session: Session,
+  identity: IdentityKey,
+  performerId: Key,
+  wanted: readonly WantedRole[],
+): Promise<boolean> {
+  await lockPerformer(session, performerId);
+  const known = await findIdentity(session, identity);
+  if (known?.performer.id !== performerId) return false;
+  await followProvider(session, known, identity.issuer, wanted);
+  return true;
+}

@@ -1,0 +1,110 @@
+import type { IdType } from '../../../models/migrations/migration';
+import { show } from '../../base/arguments';
+import { InvalidArgumentError } from '../../base/errors';
+import { toKey } from '../performers/subject';
+import type { Identity, PerformerChoice } from '../../store/tables/policy-reading';
+import type { NewPerformer } from '../../store/tables/policy-writing';
+import { formatPerformer } from '../notation/notation';
+import type { PerformerEntry, PolicyFile } from './policy-file';
+import type { StoredPerformer } from './stored-policy';
+
+/** The stored performers that a file could mean. */
+export function candidatesOf({ performers }: PolicyFile, idType: IdType): PerformerChoice {
+  return {
+    keys: performers.flatMap(({ key }) => toKey(idType, key) ?? []),
+    identifiers: performers.flatMap(({ identifier }) => identifier ?? []),
+    identities: performers.flatMap(({ identities }) => identities),
+  };
+}
+
+export function nameOf({ key = '', identifier }: Omit<NewPerformer, 'fingerprint'>): string {
+  return formatPerformer(key, identifier);
+}
+
+/** Says who each performer of a file is. Keys repeat between databases, so a key alone shows nothing. */
+export class Roster {
+  readonly added: NewPerformer[] = [];
+  readonly addedIdentities: (Identity & { readonly performer: string })[] = [];
+  /** As holders are written. An entry that was refused is missing. */
+  readonly names = new Map<PerformerEntry, string>();
+  readonly #byKey = new Map<string | undefined, NewPerformer>();
+  readonly #byIdentifier = new Map<string | null | undefined, NewPerformer>();
+  readonly #byIdentity = new Map<string, string>();
+
+  constructor(
+    { performers, problems }: PolicyFile,
+    stored: readonly StoredPerformer[],
+    private readonly idType: IdType,
+    private readonly trustKeys: boolean,
+  ) {
+    for (const performer of stored) {
+      this.#know(performer);
+      for (const { issuer, subject } of performer.identities)
+        this.#byIdentity.set(`${issuer}\0${subject}`, nameOf(performer));
+    }
+    // Those with a key come first, so that one who is also named without it keeps it.
+    const inOrder = performers.toSorted((a, b) => Number(a.key === undefined) - Number(b.key === undefined));
+    for (const entry of inOrder) {
+      const name = problems.at(entry.line, () => nameOf(this.#find(entry)));
+      if (name === undefined) continue;
+      this.names.set(entry, name);
+      for (const identity of entry.identities) problems.at(identity.line, () => this.#link(name, identity));
+    }
+  }
+
+  #know(performer: NewPerformer): void {
+    if (performer.key !== undefined) this.#byKey.set(performer.key, performer);
+    if (performer.identifier !== null) this.#byIdentifier.set(performer.identifier, performer);
+  }
+
+  #keyOf({ key }: PerformerEntry): string | undefined {
+    const canonical = toKey(this.idType, key);
+    if (key === undefined || canonical !== undefined) return canonical?.toString();
+    throw new InvalidArgumentError(
+      `${show(key)} is not a performer's key, which here is of type ${this.idType}.`,
+    );
+  }
+
+  #find(entry: PerformerEntry): NewPerformer {
+    const { identifier, fingerprint } = entry;
+    const key = this.#keyOf(entry);
+    const keyed = this.#byKey.get(key);
+    const named = this.#byIdentifier.get(identifier);
+
+    if (keyed && (fingerprint === undefined ? this.trustKeys : fingerprint === keyed.fingerprint)) {
+      if (identifier === undefined || keyed === named) return keyed;
+      throw new InvalidArgumentError(
+        `The performer with the key ${show(key)} is not called ${show(identifier)}. Remove the key or the identifier.`,
+      );
+    }
+    if (named) return named;
+    if (keyed) {
+      throw new InvalidArgumentError(
+        fingerprint === undefined
+          ? `Nothing shows that the key ${show(key)} means the same performer here. Name them by identifier, add their fingerprint from an export, or import with trustKeys (--trust-keys).`
+          : `The key ${show(key)} belongs to another performer in this database. Name this one by an identifier alone, or import into an empty schema.`,
+      );
+    }
+    if (identifier === undefined && fingerprint === undefined)
+      throw new InvalidArgumentError(
+        `No performer has the key ${show(key)}. Name a new one by an identifier.`,
+      );
+
+    const added = { key, identifier: identifier ?? null, fingerprint };
+    this.added.push(added);
+    this.#know(added);
+    return added;
+  }
+
+  #link(performer: string, { issuer, subject }: Identity): void {
+    const owner = this.#byIdentity.get(`${issuer}\0${subject}`);
+    if (owner === performer) return;
+    if (owner !== undefined) {
+      throw new InvalidArgumentError(
+        `The subject ${show(subject)} of ${show(issuer)} already signs in as ${show(owner)}. Remove one of the two.`,
+      );
+    }
+    this.#byIdentity.set(`${issuer}\0${subject}`, performer);
+    this.addedIdentities.push({ performer, issuer, subject });
+  }
+}

@@ -1,0 +1,40 @@
+import { isPlainObject } from '../../base/arguments';
+import { isModelClass } from '../records/entity';
+import type { Operand } from './operand';
+import type { RuleNode } from './rule';
+
+const BUILDERS = { ability: 'hasAbility', role: 'hasRole', plan: 'hasPlan' } as const;
+
+/** Never a value's contents: descriptions end up in logs. */
+function describeOperand(operand: Operand): string {
+  if (operand.source === 'row') return 'record';
+  if (operand.source === 'loader') return operand.loader.name || 'loader';
+  const { value } = operand;
+  if (isModelClass(value)) return (value as { name: string }).name;
+  return typeof value === 'object' ? 'entity' : typeof value;
+}
+
+/** A rule in words, much as it was written. */
+export function describeRule(rule: RuleNode): string {
+  const call = (name: string, parts: readonly string[]): string => `${name}(${parts.join(', ')})`;
+  switch (rule.type) {
+    case 'signedIn':
+      return 'signedIn()';
+    case 'holds':
+      return call(BUILDERS[rule.kind], [JSON.stringify(rule.name), ...rule.operands.map(describeOperand)]);
+    case 'calculated':
+      return call('calculated', [rule.name, ...rule.bindings.map(describeOperand)]);
+    case 'matches': {
+      const attributes = isPlainObject(rule.conditions)
+        ? [`{ ${Object.keys(rule.conditions).join(', ')} }`]
+        : [];
+      return call('matches', [describeOperand(rule.entity), ...attributes]);
+    }
+    case 'not':
+      return call('not', [describeRule(rule.rule)]);
+    case 'policy':
+      return describeRule(rule.rule);
+    default:
+      return call(rule.type, rule.rules.map(describeRule));
+  }
+}

@@ -1,0 +1,146 @@
+import type { Finding, Question } from '../access/finding';
+import { show } from '../../base/arguments';
+import { RuleError } from '../../base/errors';
+import { adopt, andThen } from '../../base/eventually';
+import type { Eventually } from '../../base/eventually';
+import type { Operand } from './operand';
+import type { Leaf, RuleNode } from './rule';
+
+/** All that evaluation asks of the world, for one performer and one context. */
+export interface Judge {
+  readonly performer: unknown;
+  readonly context: unknown;
+  holds(question: Question): boolean;
+  findOn(question: Question, entity: unknown): Eventually<Finding>;
+  /** Throws if the name was never defined. */
+  requireDefined(question: Question): void;
+  matches(entity: unknown, conditions: unknown): boolean;
+  resolve(operand: Operand): Eventually<unknown>;
+  /** Whether the operand is a record of another tenant than the performer's. */
+  isForeign(operand: Operand): Eventually<boolean>;
+}
+
+/** A rule's answer, and how it came about. */
+export interface Outcome {
+  readonly rule: RuleNode;
+  /** Undefined is unknown: a loader found nothing. */
+  readonly value: boolean | undefined;
+  /** The outcomes beneath this one that decided it. */
+  readonly causes?: readonly Outcome[];
+  readonly finding?: Finding;
+  readonly isForeign?: true;
+}
+
+/** Only an outcome whose value is `true` allows. */
+export function evaluate(rule: RuleNode, judge: Judge): Eventually<Outcome> {
+  const outcome = visit(rule, judge, false);
+  if (rule.operands.length === 0) return outcome;
+  return andThen(outcome, (settled) =>
+    settled.value === true ? keepToTenant(rule, settled, judge) : settled,
+  );
+}
+
+/** Looks at every record that the tree names, also in branches that never ran. */
+function keepToTenant(rule: RuleNode, outcome: Outcome, judge: Judge, from = 0): Eventually<Outcome> {
+  const refusal: Outcome = { rule, value: false, isForeign: true };
+  for (const [at, operand] of rule.operands.entries()) {
+    if (at < from) continue;
+    const isForeign = judge.isForeign(operand);
+    if (isForeign instanceof Promise) {
+      return isForeign.then((settled) => (settled ? refusal : keepToTenant(rule, outcome, judge, at + 1)));
+    }
+    if (isForeign) return refusal;
+  }
+  return outcome;
+}
+
+function visit(rule: RuleNode, judge: Judge, negated: boolean): Eventually<Outcome> {
+  switch (rule.type) {
+    case 'anyOf':
+    case 'allOf':
+      return visitEach(rule, judge, negated, []);
+    case 'policy':
+      return visit(rule.rule, judge, negated);
+    case 'not':
+      return andThen(visit(rule.rule, judge, true), (cause) => ({
+        rule,
+        value: cause.value === undefined ? undefined : !cause.value,
+        causes: [cause],
+      }));
+    case 'signedIn':
+      return { rule, value: true };
+    case 'holds': {
+      if (negated) judge.requireDefined(rule);
+      if (!rule.entity) return { rule, value: judge.holds(rule) };
+      return withValues(rule, [rule.entity], judge, ([entity]) =>
+        andThen(judge.findOn(rule, entity), (finding) => ({
+          rule,
+          value: finding.reason === 'granted',
+          finding,
+        })),
+      );
+    }
+    case 'matches':
+      return withValues(rule, [rule.entity], judge, ([entity]) => ({
+        rule,
+        value: judge.matches(entity, rule.conditions),
+      }));
+    case 'calculated':
+      return withValues(rule, rule.bindings, judge, (values) =>
+        andThen(adopt(calculate(rule, judge, values)), (result) => ({
+          rule,
+          value: checkResult(rule, result),
+        })),
+      );
+  }
+}
+
+function visitEach(
+  rule: RuleNode & { type: 'anyOf' | 'allOf' },
+  judge: Judge,
+  negated: boolean,
+  causes: Outcome[],
+): Eventually<Outcome> {
+  const decisive = rule.type === 'anyOf';
+  for (;;) {
+    const last = causes.at(-1);
+    if (last?.value === decisive) return { rule, value: decisive, causes: [last] };
+    const next = rule.rules[causes.length];
+    if (!next) break;
+    const outcome = visit(next, judge, negated);
+    if (outcome instanceof Promise) {
+      return outcome.then((settled) => visitEach(rule, judge, negated, [...causes, settled]));
+    }
+    causes.push(outcome);
+  }
+  return { rule, value: causes.some(({ value }) => value === undefined) ? undefined : !decisive, causes };
+}
+
+/** Resolves the operands in order, and stops with unknown at the first that is not found. */
+function withValues(
+  rule: RuleNode,
+  operands: readonly Operand[],
+  judge: Judge,
+  decide: (values: readonly unknown[]) => Eventually<Outcome>,
+  values: readonly unknown[] = [],
+): Eventually<Outcome> {
+  const operand = operands[values.length];
+  if (!operand) return decide(values);
+  return andThen(judge.resolve(operand), (value) =>
+    value === undefined || value === null
+      ? { rule, value: undefined }
+      : withValues(rule, operands, judge, decide, [...values, value]),
+  );
+}
+
+type Calculated = Leaf & { type: 'calculated' };
+
+export function calculate({ fn }: Calculated, judge: Judge, values: readonly unknown[]): unknown {
+  return fn(judge.performer, ...values, judge.context);
+}
+
+export function checkResult({ name }: Calculated, result: unknown): boolean {
+  if (typeof result === 'boolean') return result;
+  const got = typeof result === 'string' ? 'text' : show(result);
+  throw new RuleError(`The calculated rule ${show(name)} gave ${got}. It must give true or false.`);
+}

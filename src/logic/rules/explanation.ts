@@ -1,0 +1,100 @@
+import type { Finding, Question } from '../access/finding';
+import type { Effect, HeldGrant, Place } from '../access/grant';
+import type { NameKind } from '../../base/names';
+import { describeRule } from './describe';
+import type { Outcome } from './evaluate';
+
+/** One grant on the way from the performer to what was asked about. */
+export interface PathStep {
+  readonly kind: NameKind;
+  readonly name: string;
+  readonly effect: Effect;
+  readonly on: Place | null;
+  readonly tenant: string | null;
+  readonly expiresAt: Date | null;
+}
+
+/** Why one rule gave its answer. */
+export interface Cause {
+  /** The rule, in words. */
+  readonly rule: string;
+  readonly reason:
+    | 'granted'
+    | 'denied'
+    | 'expired'
+    | 'missing'
+    | 'undefined'
+    | 'passed'
+    | 'failed'
+    | 'not-found'
+    | 'other-tenant';
+  /** The grants that lead to the grant, denial or expiry. Empty for other reasons. */
+  readonly path: readonly PathStep[];
+}
+
+/** A decision with its deciding cause. `String(explanation)` and `console.log` print it readably. */
+export interface Explanation extends Cause {
+  readonly allowed: boolean;
+  /** Every rule that had a part in the decision, in the order they ran. */
+  readonly causes: readonly Cause[];
+  toString(): string;
+}
+
+const WORDS: Record<Cause['reason'], string> = {
+  granted: 'granted by',
+  denied: 'denied by',
+  expired: 'a grant has expired in',
+  missing: 'no grant gives it',
+  undefined: 'that name was never defined',
+  passed: 'true',
+  failed: 'false',
+  'not-found': 'a loader found nothing',
+  'other-tenant': "it names a record that is not in the performer's tenant",
+};
+
+function toStep({ target, effect, on, tenant, expiresAt }: HeldGrant): PathStep {
+  const expiry = Number.isFinite(expiresAt) ? new Date(expiresAt) : null;
+  return { kind: target.kind, name: target.name, effect, on: on && { ...on }, tenant, expiresAt: expiry };
+}
+
+function describeStep({ kind, name, effect, on, tenant, expiresAt }: PathStep): string {
+  const words = [effect === 'deny' && 'denial of', kind !== 'ability' && kind, name];
+  if (on) words.push(on.id === null ? `on all ${on.type}` : `on ${on.type} ${on.id}`);
+  if (tenant !== null) words.push(`in tenant ${tenant}`);
+  if (expiresAt) words.push(`until ${expiresAt.toISOString()}`);
+  return words.filter(Boolean).join(' ');
+}
+
+function describeCause({ rule, reason, path }: Cause): string {
+  const route = path.length > 0 ? ` ${['performer', ...path.map(describeStep)].join(' → ')}` : '';
+  return `${rule}: ${WORDS[reason]}${route}`;
+}
+
+function causesOf(outcome: Outcome, find: (question: Question) => Finding, negated = false): Cause[] {
+  const { rule, value } = outcome;
+  if (outcome.causes)
+    return outcome.causes.flatMap((cause) => causesOf(cause, find, negated !== (rule.type === 'not')));
+
+  const words = negated ? `not(${describeRule(rule)})` : describeRule(rule);
+  if (outcome.isForeign) return [{ rule: words, reason: 'other-tenant', path: [] }];
+  if (value === undefined) return [{ rule: words, reason: 'not-found', path: [] }];
+  if (rule.type !== 'holds')
+    return [{ rule: words, reason: value === negated ? 'failed' : 'passed', path: [] }];
+  const { reason, path } = outcome.finding ?? find(rule);
+  return [{ rule: words, reason, path: path.map(toStep) }];
+}
+
+/** `find` supplies the paths of rules without an entity, which evaluation answers from a bit set. */
+export function toExplanation(outcome: Outcome, find: (question: Question) => Finding): Explanation {
+  const allowed = outcome.value === true;
+  const causes = causesOf(outcome, find);
+  const telling: Cause['reason'][] = allowed ? ['granted'] : ['denied', 'expired', 'not-found'];
+  const rank = ({ reason }: Cause): number => [...telling, reason].indexOf(reason);
+  const deciding = causes.reduce((best, cause) => (rank(cause) < rank(best) ? cause : best));
+  const toString = (): string => [allowed ? 'Allowed' : 'Refused', ...causes.map(describeCause)].join('\n  ');
+
+  return Object.defineProperties(
+    { allowed, ...deciding, causes },
+    { toString: { value: toString }, [Symbol.for('nodejs.util.inspect.custom')]: { value: toString } },
+  );
+}

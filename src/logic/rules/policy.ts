@@ -1,0 +1,43 @@
+import { show } from '../../base/arguments';
+import { RuleError } from '../../base/errors';
+import type { Entity } from '../records/types';
+import { opaqueReference, toEntityOperand } from './operand';
+import type { Loader, Operand } from './operand';
+import { build, toRule } from './rule';
+import type { Rule, RuleNode, Rules } from './rule';
+
+declare const referent: unique symbol;
+
+/** Stands for a policy's entity. Hand it to rules: reading a property of it throws. */
+export interface Reference<T = unknown> {
+  readonly [referent]: T;
+}
+
+/** Rules about one entity. Call it to guard that entity, or hand it to `performer.where` to filter a list. */
+export type Policy<T extends Entity = Entity> = {
+  // Declared as a method so that a policy for one model is a Policy too.
+  apply(entity: T | Loader<T> | Reference<T>): Rule;
+}['apply'];
+
+const definitions = new WeakMap<object, (entity: never) => Rules>();
+
+/** Makes a policy from a function that gives the rules for an entity. */
+export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T>) => Rules): Policy<T> {
+  if (typeof rulesFor !== 'function')
+    throw new RuleError(`policy() needs a function, but got ${show(rulesFor)}.`);
+  const made: Policy<T> = (entity, ...extra: unknown[]) => {
+    // Mounted as middleware, it would be handed `next`, and leave the request waiting.
+    if (extra.some((argument) => typeof argument === 'function'))
+      throw new RuleError('A policy is no middleware. Write authorize(thePolicy(record(Model))).');
+    return applyPolicy(made, toEntityOperand('a policy', entity));
+  };
+  definitions.set(made, rulesFor);
+  return made;
+}
+
+export function applyPolicy(made: unknown, entity: Operand): RuleNode {
+  const rulesFor = definitions.get(made as object);
+  if (!rulesFor) throw new RuleError(`Expected a policy, but got ${show(made)}. Make one with policy().`);
+  // The node names the entity even when its rules do not, so the entity's tenant is always checked.
+  return build({ type: 'policy', entity, rule: toRule(rulesFor(opaqueReference(entity) as never)) });
+}

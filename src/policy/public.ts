@@ -1,9 +1,0 @@
-export { PolicyFileError } from './problems';
-export type {
-  AccessLoss,
-  ExportOptions,
-  ImportOptions,
-  ImportResult,
-  PolicyChange,
-  PolicyDifference,
-} from './types';

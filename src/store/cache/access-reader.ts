@@ -1,0 +1,81 @@
+import { createHash } from 'node:crypto';
+import type { Key } from '../../../models';
+import { Access } from '../../logic/access/access';
+import { Catalogue } from '../../logic/access/catalogue';
+import { Contents, SELF } from '../../logic/access/grant';
+import { toHeldGrant } from '../tables/grant-rows';
+import type { GrantRow } from '../tables/grant-rows';
+import type { Session } from '../connection/session';
+import { readSnapshot } from '../decisions/snapshot';
+import type { Snapshot } from '../decisions/snapshot';
+import { SharedParts } from './shared-parts';
+
+/**
+ * Reads a performer's access in at most two statements. Contents of roles and plans are reused only when
+ * the snapshot itself names their revision, so the result is always the database at one moment.
+ */
+export class AccessReader {
+  #shared: SharedParts | undefined;
+
+  /** Undefined if there is no such performer. */
+  async read(session: Session, performerId: Key, tenant: string | null): Promise<Access | undefined> {
+    let shared = this.#shared;
+    // Held here so that nothing named as known can be evicted while the second statement runs.
+    const known = new Map<string, Contents>();
+
+    if (shared) {
+      const outline = await readSnapshot(session, performerId, tenant);
+      if (!outline.exists) return undefined;
+      shared = this.#shared ?? shared;
+      for (const part of outline.parts) {
+        const contents = shared.contents(part);
+        if (contents) known.set(part.revision, contents);
+      }
+      if (outline.catalogueRevision === shared.catalogue.revision && known.size === outline.parts.length) {
+        return assemble(outline, shared, known);
+      }
+    }
+
+    const snapshot = await readSnapshot(session, performerId, tenant, {
+      catalogue: shared?.catalogue.revision ?? '',
+      parts: [...known.keys()],
+    });
+    if (this.#shared?.catalogue.revision === snapshot.catalogueRevision) shared = this.#shared;
+    else if (snapshot.catalogue)
+      shared = new SharedParts(new Catalogue(snapshot.catalogueRevision, snapshot.catalogue));
+    if (!shared) throw new Error('The catalogue was asked for and did not come.');
+    if (snapshot.isCommitted) this.#shared = shared;
+    return snapshot.exists ? assemble(snapshot, shared, known) : undefined;
+  }
+
+  clear(): void {
+    this.#shared = undefined;
+  }
+}
+
+function assemble(
+  { own, parts, isCommitted }: Snapshot,
+  shared: SharedParts,
+  known: ReadonlyMap<string, Contents>,
+): Access {
+  const { catalogue } = shared;
+  const toContents = (rows: readonly GrantRow[]): Contents =>
+    new Contents(rows.map((row) => toHeldGrant(catalogue, row)));
+  const bundles = new Map<string, Contents[]>();
+  for (const part of parts) {
+    const { holder, revision, grants } = part;
+    const contents = shared.contents(part) ?? (grants ? toContents(grants) : known.get(revision));
+    if (!contents) throw new Error(`The contents of ${holder} were asked for and did not come.`);
+    if (isCommitted) shared.keepContents(part, contents);
+    bundles.set(holder, [...(bundles.get(holder) ?? []), contents]);
+  }
+
+  const signature = createHash('sha256')
+    .update(JSON.stringify([own, parts.map(({ revision }) => revision)]))
+    .digest('base64');
+  const existing = shared.access(signature);
+  if (existing) return existing;
+  const access = new Access(catalogue, new Map([[SELF, [toContents(own)]], ...bundles]), Date.now());
+  if (isCommitted) shared.keepAccess(signature, access);
+  return access;
+}

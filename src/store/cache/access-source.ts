@@ -1,0 +1,96 @@
+import type { Transaction } from 'sequelize';
+import type { Key } from '../../../models';
+import type { Access } from '../../logic/access/access';
+import type { ListenerState } from '../../base/diagnostics';
+import type { Eventually } from '../../base/eventually';
+import type { Database } from '../connection/database';
+import { AccessReader } from './access-reader';
+import { Listener } from './listener';
+import { PerformerCache } from './performer-cache';
+
+export interface CacheStats {
+  /** Loads answered from memory. */
+  readonly hits: number;
+  /** Loads that waited for the database, for whatever reason. */
+  readonly misses: number;
+  /** Entries held: one for each performer and tenant. */
+  readonly size: number;
+  /** The cache is used only while this is `'listening'`. */
+  readonly listener: ListenerState;
+  /** Why the listener is down. */
+  readonly error: Error | undefined;
+}
+
+/** Where loads get a performer's access: from the cache when that is provably current, else from the database. */
+export class AccessSource {
+  readonly #reader = new AccessReader();
+  readonly #cache: PerformerCache;
+  readonly #listener: Listener | undefined;
+  #hits = 0;
+  #misses = 0;
+
+  constructor(
+    private readonly db: Database,
+    size: number | false,
+  ) {
+    this.#cache = new PerformerCache(size || 1, db.idType === 'integer' ? Number : String);
+    if (size === false) return;
+    const listener = (this.#listener = new Listener(db, this.#cache));
+    db.onWritten = () => {
+      listener.expectChanges();
+    };
+  }
+
+  get(
+    performerId: Key,
+    tenant: string | null,
+    transaction: Transaction | null,
+  ): Eventually<Access | undefined> {
+    const listener = transaction ? undefined : this.#listener;
+    if (!listener) return this.#uncached(performerId, tenant, transaction);
+    if (listener.isCurrent()) return this.#cached(performerId, tenant);
+    return listener
+      .becomeCurrent()
+      .then((isCurrent) =>
+        isCurrent ? this.#cached(performerId, tenant) : this.#uncached(performerId, tenant, null),
+      );
+  }
+
+  stats(): CacheStats {
+    const { state = 'off', error } = this.#listener ?? {};
+    const hasLapsed = state === 'listening' && !this.#listener?.isCurrent(0);
+    return {
+      hits: this.#hits,
+      misses: this.#misses,
+      size: this.#cache.size,
+      listener: hasLapsed ? 'unproven' : state,
+      error,
+    };
+  }
+
+  async close(): Promise<void> {
+    this.#reader.clear();
+    await this.#listener?.close();
+  }
+
+  #cached(performerId: Key, tenant: string | null): Eventually<Access | undefined> {
+    const access = this.#cache.get(performerId, tenant);
+    if (access) {
+      this.#hits++;
+      return access;
+    }
+    this.#misses++;
+    return this.#cache.fill(performerId, tenant, () =>
+      this.#reader.read(this.db.session(null), performerId, tenant),
+    );
+  }
+
+  #uncached(
+    performerId: Key,
+    tenant: string | null,
+    transaction: Transaction | null,
+  ): Promise<Access | undefined> {
+    this.#misses++;
+    return this.#reader.read(this.db.session(transaction), performerId, tenant);
+  }
+}

@@ -1,0 +1,155 @@
+import { Transaction } from 'sequelize';
+import type { Sequelize } from 'sequelize';
+import type { IdType } from '../../../models/migrations/migration';
+import { checkText, show } from '../../base/arguments';
+import { InvalidArgumentError } from '../../base/errors';
+import { LIMITS } from '../../base/limits';
+import { digest, quoteName } from './quote';
+import { schemaStateSql } from './schema-state';
+import type { SchemaState } from './schema-state';
+import { ambientTransaction, belongsTo, rootOf, whenEnded } from './sequelize-internals';
+import { driverErrorOf, Session } from './session';
+import type { SchemaSettings } from './session';
+
+/** Taken by every call that touches the database. */
+export interface ReadOptions {
+  /** Left out, a CLS transaction is joined if there is one. `null` stays outside it. */
+  readonly transaction?: Transaction | null | undefined;
+}
+
+/** Taken by every write. */
+export interface WriteOptions extends ReadOptions {
+  /** Who made the change, for the audit log. */
+  readonly actor?: string | undefined;
+  /** Why, for the audit log. */
+  readonly reason?: string | undefined;
+}
+
+export const WRITE_OPTIONS = ['transaction', 'actor', 'reason'] as const;
+
+const DEADLOCK = '40P01';
+const ATTEMPTS = 4;
+
+/** The last write queued in each of the app's transactions. */
+const turns = new WeakMap<Transaction, Promise<unknown>>();
+
+export class Database implements SchemaSettings {
+  /** The schema's name, quoted for SQL. */
+  readonly s: string;
+  /** Where the schema's triggers announce changes. */
+  readonly channel: string;
+  /** Called when a write of this process may have been committed. */
+  onWritten: () => void = () => undefined;
+
+  constructor(
+    readonly sequelize: Sequelize,
+    readonly schema: string,
+    readonly idType: IdType,
+  ) {
+    this.s = quoteName(schema);
+    this.channel = `terminator_${digest(schema)}`;
+  }
+
+  transactionOf({ transaction }: ReadOptions): Transaction | null {
+    if (transaction === undefined) return ambientTransaction(this.sequelize);
+    if (transaction === null || belongsTo(transaction, this.sequelize)) return transaction;
+    throw new InvalidArgumentError(
+      `The transaction must come from the sequelize given to createTerminator(), but is ${show(transaction)}.`,
+    );
+  }
+
+  session(transaction: Transaction | null): Session {
+    return new Session(this, transaction);
+  }
+
+  /** A session for a call that only reads, on a schema that this release can serve. */
+  async read(options: ReadOptions): Promise<Session> {
+    const session = this.session(this.transactionOf(options));
+    await session.requireServable();
+    return session;
+  }
+
+  /** `atomically`, with the actor and reason set for the audit log. `work` may run again after a deadlock. */
+  async write<T>(options: WriteOptions, work: (session: Session) => Promise<T>): Promise<T> {
+    const { actor, reason } = options;
+    const note = [
+      actor === undefined ? '' : checkText('The actor', actor),
+      reason === undefined ? '' : checkText('The reason', reason, LIMITS.prose),
+    ];
+    const settings = ['terminator.actor', 'terminator.reason'];
+    const setNote = settings.map((name, at) => `set_config('${name}', $${at + 1}, true)`).join(', ');
+    const getNote = settings.map((name) => `coalesce(current_setting('${name}', true), '')`).join(', ');
+
+    return this.atomically(options, async (session, isOwn) => {
+      const state = `${schemaStateSql(this.s)} AS state`;
+      if (isOwn) {
+        session.checkSchema(
+          (await session.row<{ state: SchemaState }>(`SELECT ${state}, ${setNote}`, note)).state,
+        );
+        return work(session);
+      }
+      // The app may have named an actor for its whole transaction, which stands wherever the call names none.
+      const found = await session.row<{ state: SchemaState; note: string[] }>(
+        `SELECT ${state}, json_build_array(${getNote}) AS note`,
+      );
+      session.checkSchema(found.state);
+      if (!note.some(Boolean)) return work(session);
+      await session.rows(
+        `SELECT ${setNote}`,
+        note.map((given, at) => given || found.note[at]),
+      );
+      const result = await work(session);
+      await session.rows(`SELECT ${setNote}`, found.note);
+      return result;
+    });
+  }
+
+  /** All of `work` or none of it: in a transaction of its own, or in a savepoint of the app's. */
+  async atomically<T>(
+    options: ReadOptions,
+    work: (session: Session, isOwn: boolean) => Promise<T>,
+  ): Promise<T> {
+    const transaction = this.transactionOf(options);
+    if (transaction) return this.#inSavepoint(transaction, (session) => work(session, false));
+
+    for (let attempt = 1; ; attempt++) {
+      try {
+        // Whatever the app's default: under a stricter level, identical grants made at once would fail.
+        const isolationLevel = Transaction.ISOLATION_LEVELS.READ_COMMITTED;
+        return await this.sequelize.transaction({ isolationLevel }, (own) => work(this.session(own), true));
+      } catch (error) {
+        if (driverErrorOf(error).code !== DEADLOCK || attempt === ATTEMPTS) throw error;
+      } finally {
+        this.onWritten();
+      }
+    }
+  }
+
+  /** For changes that Sequelize itself makes, through a model. */
+  wroteThroughModel(options: ReadOptions): void {
+    const transaction = this.transactionOf(options);
+    if (transaction) whenEnded(transaction, this.onWritten);
+    else this.onWritten();
+  }
+
+  /** Writes on one connection take turns, or one's rollback and actor would fall on another. */
+  #inSavepoint<T>(transaction: Transaction, work: (session: Session) => Promise<T>): Promise<T> {
+    whenEnded(transaction, this.onWritten);
+    const run = async (): Promise<T> => {
+      const session = this.session(transaction);
+      await session.script('SAVEPOINT terminator_write');
+      try {
+        const result = await work(session);
+        await session.script('RELEASE terminator_write');
+        return result;
+      } catch (error) {
+        await session.script('ROLLBACK TO terminator_write; RELEASE terminator_write').catch(() => undefined);
+        throw error;
+      }
+    };
+    const root = rootOf(transaction);
+    const turn = (turns.get(root) ?? Promise.resolve()).then(run, run);
+    turns.set(root, turn);
+    return turn;
+  }
+}

@@ -1,0 +1,51 @@
+import type { Key } from '../../../models';
+import type { Effect, Limit, Place } from '../../logic/access/grant';
+import type { NameKind } from '../../base/names';
+
+interface Entry<Values> {
+  readonly id: string;
+  readonly at: Date;
+  readonly action: 'added' | 'changed' | 'removed';
+  readonly actor: string | null;
+  readonly reason: string | null;
+  /** The PostgreSQL user that was logged in, which is all there is to tell who ran raw SQL. */
+  readonly databaseUser: string;
+  /** What was granted or defined, by the name that it had then. */
+  readonly target: { readonly kind: NameKind; readonly name: string };
+  /** Null when it was added. */
+  readonly before: Values | null;
+  /** Null when it was removed. */
+  readonly after: Values | null;
+}
+
+export interface GrantValues {
+  readonly expiresAt: Date | null;
+  readonly limit: Limit | null;
+  /** The identity provider that gave the role. */
+  readonly source: string | null;
+}
+
+export interface DefinitionValues {
+  readonly identifier: string;
+  readonly name: string | null;
+  /** Plans only. */
+  readonly display?: unknown;
+}
+
+export interface GrantEntry extends Entry<GrantValues> {
+  readonly kind: 'grant';
+  /** `name` is the identifier that the holder had then, which a performer need not have. */
+  readonly holder:
+    | { readonly kind: 'performer'; readonly id: Key; readonly name: string | null }
+    | { readonly kind: 'role' | 'plan'; readonly name: string };
+  readonly effect: Effect;
+  readonly on: Place | null;
+  readonly tenant: string | null;
+}
+
+export interface DefinitionEntry extends Entry<DefinitionValues> {
+  readonly kind: 'definition';
+}
+
+/** One change to a grant or denial (`kind: 'grant'`), or to an ability, role or plan (`kind: 'definition'`). */
+export type AuditEntry = GrantEntry | DefinitionEntry;

@@ -1,0 +1,21 @@
+import type { Transaction } from 'sequelize';
+import type { Database } from '../connection/database';
+import { takeTurn } from '../schema/migrate';
+
+/**
+ * Makes several of the library's writes one: all of them, or none if `work` throws. Consoles take turns,
+ * so that two admins who revoke each other at the same moment cannot both believe that they stay.
+ */
+export function inOneTransaction<T>(
+  db: Database,
+  work: (transaction: Transaction) => Promise<T>,
+): Promise<T> {
+  const inTurn = async (transaction: Transaction): Promise<T> => {
+    await takeTurn(db.session(transaction), 'console');
+    return work(transaction);
+  };
+  // `atomically` will not do under CLS, where each write inside it would wait for its own caller's turn to end.
+  const ambient = db.transactionOf({});
+  if (ambient) return db.sequelize.transaction({ transaction: ambient }, inTurn);
+  return db.atomically({ transaction: null }, ({ transaction }) => inTurn(transaction as Transaction));
+}

@@ -1,0 +1,65 @@
+import type { Key } from '../../../models';
+import { GRANT_ROW } from './grant-rows';
+import type { GrantRow } from './grant-rows';
+import { keyOf } from './grants';
+import type { GrantIdentity } from './grants';
+import type { Session } from '../connection/session';
+
+export interface PlanRows {
+  readonly plans: [
+    id: string,
+    identifier: string,
+    name: string | null,
+    display: Record<string, unknown> | null,
+    grants: GrantRow[],
+  ][];
+  /** Those that some plan names, or covers with a pattern. */
+  readonly abilities: [id: string, identifier: string, name: string | null][];
+}
+
+/** Every plan with what it holds in all tenants and on no entity, from one moment. */
+export async function readPlans(session: Session): Promise<PlanRows> {
+  const { s } = session;
+  const isGeneral = 'g.tenant IS NULL AND g.on_type IS NULL';
+  const { rows } = await session.row<{ rows: PlanRows }>(
+    `WITH named AS (
+       SELECT * FROM ${s}.abilities
+       WHERE id IN (SELECT ability_id FROM ${s}.grants g WHERE g.holder_plan_id IS NOT NULL AND ${isGeneral})
+     ), covered AS (
+       SELECT a.* FROM named pattern JOIN ${s}.abilities a ON starts_with(a.identifier, left(pattern.identifier, -1))
+       WHERE right(pattern.identifier, 1) = '*'
+     )
+     SELECT json_build_object(
+       'plans', ARRAY(
+         SELECT json_build_array(p.id::text, p.identifier, p.name, p.display, ARRAY(
+           SELECT ${GRANT_ROW} FROM ${s}.grants g WHERE g.holder_plan_id = p.id AND ${isGeneral} ORDER BY g.target
+         )) FROM ${s}.plans p
+       ),
+       'abilities', ARRAY(
+         SELECT json_build_array(id::text, identifier, name)
+         FROM (SELECT id, identifier, name FROM named UNION SELECT id, identifier, name FROM covered) a
+       )
+     ) AS rows`,
+  );
+  return rows;
+}
+
+/** Makes writes that replace a role's plans take turns. A write, for the reason given at `lockPerformer`. */
+export async function lockRole(session: Session, id: Key): Promise<void> {
+  await session.rows(`UPDATE ${session.s}.roles SET name = name WHERE id = $1`, [id]);
+}
+
+/** Removes a holder's own plans in one tenant, but for the one that is kept. */
+export async function keepOnlyPlan(
+  session: Session,
+  holder: GrantIdentity['holder'],
+  tenant: string | null,
+  kept: Key | null,
+): Promise<void> {
+  await session.rows(
+    `DELETE FROM ${session.s}.grants
+     WHERE holder = $1 AND on_id IS NULL AND coalesce(tenant, '') = $2
+       AND plan_id IS NOT NULL AND plan_id IS DISTINCT FROM $3::${session.idType}`,
+    [keyOf(holder), tenant ?? '', kept],
+  );
+}

@@ -1,0 +1,92 @@
+import type { Transaction } from 'sequelize';
+import type { Key } from '../../../models';
+import type { Limit } from '../../logic/access/grant';
+import { Database } from '../connection/database';
+import { driverErrorOf } from '../connection/session';
+import type { Session } from '../connection/session';
+
+/** Which counts a call is about: the performer's, and the tenant's if there is one. */
+export interface Counters {
+  readonly abilityId: string;
+  readonly performerId: Key;
+  readonly tenant: string | null;
+}
+
+export interface Reading {
+  /** By the database's clock, in epoch milliseconds. */
+  readonly at: number;
+  readonly counts: Partial<Record<'performer' | 'tenant', Record<'day' | 'month' | 'all', number>>>;
+  /** The id of the transaction or savepoint that took the amount. Absent if nothing was taken. */
+  readonly takenIn?: string;
+}
+
+const CONFLICTS = ['40001', '40P01'];
+
+/** Twins whose `onWritten` does nothing: counting changes no grant, so the cache need not hear of it. */
+const quietTwins = new WeakMap<Database, Database>();
+
+function quiet(db: Database): Database {
+  const twin = quietTwins.get(db) ?? new Database(db.sequelize, db.schema, db.idType);
+  quietTwins.set(db, twin);
+  return twin;
+}
+
+/** Runs a single statement: bare if it can, and in a savepoint if it joins the app's transaction. */
+export async function countAtomically<T>(
+  db: Database,
+  transaction: Transaction | null,
+  statement: (session: Session) => Promise<T>,
+): Promise<T> {
+  if (!transaction) {
+    try {
+      return await statement(db.session(null));
+    } catch (error) {
+      // A deadlock, or a server whose default isolation is stricter than READ COMMITTED.
+      if (!CONFLICTS.includes(driverErrorOf(error).code ?? '')) throw error;
+    }
+  }
+  return quiet(db).atomically({ transaction }, statement);
+}
+
+async function call(
+  session: Session,
+  sql: string,
+  { abilityId, performerId, tenant }: Counters,
+  ...rest: unknown[]
+): Promise<Reading> {
+  const bind = [abilityId, performerId, tenant, ...rest];
+  return (await session.row<{ reading: Reading }>(`SELECT ${session.s}.${sql} AS reading`, bind)).reading;
+}
+
+export function readCounts(session: Session, counters: Counters): Promise<Reading> {
+  return call(session, 'read_usage($1, $2, $3, clock_timestamp())', counters);
+}
+
+/** Adds the amount if one of the limits has room for it, or if `limits` is null. */
+export function addToCounts(
+  session: Session,
+  counters: Counters,
+  amount: number,
+  limits: readonly Limit[] | null,
+): Promise<Reading> {
+  return call(session, 'consume($1, $2, $3, $4, $5)', counters, amount, limits && JSON.stringify(limits));
+}
+
+/** `consumedAt` is ISO 8601 text, or null for now. */
+export function subtractFromCounts(
+  session: Session,
+  counters: Counters,
+  amount: number,
+  consumedAt: string | null,
+): Promise<Reading> {
+  return call(session, 'release($1, $2, $3, $4, $5)', counters, amount, consumedAt);
+}
+
+export async function wasCommitted(session: Session, transactionId: string): Promise<boolean> {
+  const sql = 'SELECT pg_xact_status($1::xid8) AS status';
+  return (await session.row<{ status: string | null }>(sql, [transactionId])).status === 'committed';
+}
+
+export function isAbilityGone(error: unknown): boolean {
+  return driverErrorOf(error).constraint === 'usage_ability_id_fkey';
+}

@@ -1,0 +1,232 @@
+import fc from 'fast-check';
+import * as authz from 'terminator-authz';
+import { fromJSON } from 'terminator-authz/client';
+import { CACHE_MODES, useWorld } from '../../../support/world';
+import { NaiveModel } from './naive-model';
+
+const ABILITIES = ['a.read', 'a.b.edit', 'c'];
+const PATTERNS = ['*', 'a.*', 'a.b.*'];
+const ROLES = ['r1', 'r2', 'r3'];
+const PLANS = ['p1', 'p2'];
+const PERFORMERS = ['performer:ann', 'performer:bob'];
+const TITLES = ['x', 'y', null];
+const ORGS = ['A', 'B', null];
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 40);
+
+const pick = (values) => fc.constantFrom(...values);
+const sometimes = (arbitrary, weight = 1) =>
+  fc.oneof({ arbitrary: fc.constant(undefined), weight }, { arbitrary, weight: 1 });
+const prefixed = (kind, names) => names.map((name) => `${kind}:${name}`);
+const BUNDLES = [...prefixed('role', ROLES), ...prefixed('plan', PLANS)];
+
+const grant = fc
+  .record({
+    holder: fc.oneof(pick(PERFORMERS), pick(BUNDLES)),
+    target: fc.oneof(pick(prefixed('ability', [...ABILITIES, ...PATTERNS])), pick(BUNDLES)),
+    deny: pick([false, false, false, true]),
+    on: sometimes(fc.record({ type: pick(['posts', 'notes']), id: pick([undefined, 1, 2, 3]) })),
+    tenant: sometimes(pick(['A', 'B']), 4),
+    expiry: pick([undefined, undefined, undefined, undefined, -1, 1]),
+  })
+  .map(({ expiry, ...g }: any) => {
+    const isAbility = g.target.startsWith('ability:');
+    const takesOn = isAbility || (g.target.startsWith('role:') && g.holder.startsWith('performer:'));
+    return {
+      ...g,
+      deny: g.deny && isAbility,
+      on: takesOn ? g.on : undefined,
+      expiry,
+      expired: expiry === -1,
+    };
+  })
+  // Bundles hold only later ones, which rules out cycles and plans that hold roles.
+  .filter(
+    ({ holder, target }) => !BUNDLES.includes(target) || BUNDLES.indexOf(holder) < BUNDLES.indexOf(target),
+  );
+
+const grants = fc.uniqueArray(grant, {
+  minLength: 8,
+  maxLength: 30,
+  size: 'max',
+  selector: (g) => JSON.stringify([g.holder, g.target, g.deny, g.on, g.tenant]),
+});
+
+function trees(extraLeaves: any[] = []) {
+  const leaf = fc.oneof(
+    {
+      weight: 4,
+      arbitrary: fc.record({
+        is: pick(['ability']),
+        name: pick(ABILITIES),
+        onRow: pick([true, true, false]),
+      }),
+    },
+    { weight: 2, arbitrary: fc.record({ is: pick(['role']), name: pick(ROLES), onRow: fc.boolean() }) },
+    fc.record({ is: pick(['plan']), name: pick(PLANS) }),
+    { weight: 2, arbitrary: fc.record({ is: pick(['matches']), titles: fc.subarray(TITLES) }) },
+    fc.record({ is: pick(['constant']), value: fc.boolean() }),
+    ...extraLeaves,
+  );
+  const ofDepth = (depth) =>
+    depth === 0
+      ? leaf
+      : fc.oneof(
+          leaf,
+          fc.record({ is: pick(['not']), rules: fc.tuple(ofDepth(depth - 1)) }),
+          fc.record({
+            is: pick(['anyOf', 'allOf']),
+            rules: fc.array(ofDepth(depth - 1), { minLength: 1, maxLength: 3 }),
+          }),
+        );
+  return fc.array(ofDepth(3), { minLength: 3, maxLength: 3 });
+}
+
+function toRule(tree, row) {
+  const entity: [any] | [] = tree.onRow ? [row] : [];
+  const rules = tree.rules?.map((rule) => toRule(rule, row));
+  if (rules) return authz[tree.is](...rules);
+  return {
+    ability: () => authz.hasAbility(tree.name, ...entity),
+    role: () => authz.hasRole(tree.name, ...entity),
+    plan: () => authz.hasPlan(tree.name),
+    matches: () => authz.matches(row, { title: tree.titles.map((title) => title ?? authz.isNull) }),
+    constant: () => authz.calculated(() => tree.value),
+    unknown: () => authz.hasAbility('c', async () => null),
+  }[tree.is]();
+}
+
+describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cache }) => {
+  const world = useWorld({ cache });
+
+  test('the check, explain, where, whoCan and the client agree with a naive model', async () => {
+    const { terminator, Post, Note, sequelize } = world;
+    await terminator.define({
+      abilities: ABILITIES,
+      roles: Object.fromEntries(ROLES.map((name) => [name, {}])),
+      plans: Object.fromEntries(PLANS.map((name) => [name, {}])),
+    });
+    const subjects = {};
+    for (const name of PERFORMERS) subjects[name] = await terminator.performer(name);
+    const tables = {
+      posts: [Post, await Post.bulkCreate([...TITLES, 'x'].map((title) => ({ title })))],
+      notes: [Note, await Note.bulkCreate(TITLES.flatMap((title) => ORGS.map((org) => ({ title, org }))))],
+    };
+    const toReference = (name) => {
+      const [kind, identifier] = name.split(':');
+      return subjects[name] ?? (kind === 'ability' ? identifier : authz[kind](identifier));
+    };
+    const seen = new Set<string>();
+
+    async function store(given) {
+      await sequelize.query('DELETE FROM terminator.grants');
+      await sequelize.transaction(async (transaction) => {
+        for (const { holder, target, deny, on, tenant, expiry } of given) {
+          await terminator[deny ? 'deny' : 'grant'](toReference(holder), toReference(target), {
+            transaction,
+            ...(on && { on: on.id ? authz.entity(on.type, on.id) : authz.entity(on.type) }),
+            ...(tenant && { tenant }),
+            ...(expiry && { expiresAt: new Date(Date.now() + expiry * 3_600_000) }),
+          });
+        }
+      });
+    }
+
+    async function compareGeneral(performer, model) {
+      for (const judged of [performer, fromJSON(JSON.parse(JSON.stringify(performer)))]) {
+        expect(ABILITIES.map((name) => judged.hasAbility(name))).toEqual(
+          ABILITIES.map((name) => model.hasAbility(name)),
+        );
+        expect(ROLES.map((name) => judged.hasRole(name))).toEqual(
+          ROLES.map((name) => model.hasBundle(`role:${name}`)),
+        );
+        expect(PLANS.map((name) => judged.hasPlan(name))).toEqual(
+          PLANS.map((name) => model.hasBundle(`plan:${name}`)),
+        );
+      }
+      for (const name of ABILITIES) {
+        const { allowed, reason } = await performer.explain(authz.hasAbility(name));
+        expect([allowed, reason === 'granted']).toEqual([model.hasAbility(name), model.hasAbility(name)]);
+      }
+    }
+
+    async function compareTree(performer, model, type, tree, { asList }) {
+      const [Model, records] = tables[type];
+      const policy = authz.policy((row) => toRule(tree, row));
+      const expected = records.map((record) => model.allows(tree, { type, id: record.id, values: record }));
+      const [checks, explanations] = await Promise.all([
+        Promise.all(records.map((record) => performer.isAuthorized(policy(record)))),
+        Promise.all(records.map((record) => performer.explain(policy(record)))),
+      ]);
+      expect(checks).toEqual(expected);
+      expect(explanations.map(({ allowed }: any) => allowed)).toEqual(expected);
+      for (const { reason } of explanations as any[]) seen.add(reason);
+      if (!asList) return;
+      const listed = await Model.findAll({ where: performer.where(Model, policy), order: ['id'] });
+      expect(listed.map(({ id }) => id)).toEqual(records.filter((_, at) => expected[at]).map(({ id }) => id));
+    }
+
+    async function compareWhoCan(models, performers, tenant, ability, type) {
+      const [Model, records] = tables[type];
+      const rows = [
+        undefined,
+        { type },
+        ...records.slice(0, 3).map((values) => ({ type, id: values.id, values })),
+      ];
+      for (const row of rows as any[]) {
+        const entity = row ? [row.id ? authz.entity(Model, row.id) : Model] : [];
+        const expected = models.map(
+          (model) => model.hasAbility(ability, row) && (!row || model.isInTenant(row)),
+        );
+        const { items } = await terminator.whoCan(ability, ...entity, { tenant });
+        expect(items.map(({ identifier }) => identifier)).toEqual(PERFORMERS.filter((_, at) => expected[at]));
+        if (row)
+          expect(await Promise.all(performers.map((p) => p.check(ability, entity[0])))).toEqual(expected);
+      }
+    }
+
+    const unknown = fc.record({ is: pick(['unknown']) });
+    const scenario = fc.record({
+      given: grants,
+      listed: trees(),
+      unlisted: trees([unknown, unknown]),
+      tenant: pick([undefined, 'A', 'B']),
+      ability: pick(ABILITIES),
+    });
+    await fc.assert(
+      fc.asyncProperty(scenario, async ({ given, listed, unlisted, tenant, ability }) => {
+        await store(given);
+        const models = PERFORMERS.map((name) => new NaiveModel(given, name, tenant as any));
+        const performers = await Promise.all(
+          PERFORMERS.map((name) => terminator.load(subjects[name], { tenant })),
+        );
+        const plain = [
+          { is: 'ability', name: ability, onRow: true },
+          { is: 'role', name: 'r3', onRow: true },
+        ];
+        for (const [at, performer] of performers.entries()) {
+          await compareGeneral(performer, models[at]);
+          for (const type of ['posts', 'notes']) {
+            for (const tree of [...plain, ...listed])
+              await compareTree(performer, models[at], type, tree, { asList: true });
+          }
+          for (const tree of unlisted)
+            await compareTree(performer, models[at], 'posts', tree, { asList: false });
+        }
+        for (const type of ['posts', 'notes']) await compareWhoCan(models, performers, tenant, ability, type);
+      }),
+      { seed: cache ? 1984 : 2029, numRuns: RUNS, endOnFailure: true },
+    );
+
+    // The generator must have reached every kind of answer, or the agreement shows little.
+    expect([...seen].sort()).toEqual([
+      'denied',
+      'expired',
+      'failed',
+      'granted',
+      'missing',
+      'not-found',
+      'other-tenant',
+      'passed',
+    ]);
+  }, 600_000);
+});
