@@ -16,7 +16,7 @@ import { performerByIdentifier } from './features/performers/identifiers';
 import { loadOrThrow } from './features/decisions/load';
 import { planCalls } from './features/plans/calls';
 import { policyCalls } from './features/policy-files/calls';
-import { Places } from './features/instance/places';
+import { EntityResolver } from './features/instance/entity-resolver';
 import { checkModel, Tracking } from './logic/records/tracking';
 import { openDatabase, Setup } from './features/instance/setup';
 import type { SchemaOptions } from './features/instance/setup';
@@ -63,7 +63,7 @@ function createCore(options: TerminatorOptions): Core {
       });
     }
   }
-  return { db, models, source, places: new Places(db), tracking: new Tracking() };
+  return { db, models, source, entities: new EntityResolver(db), tracking: new Tracking() };
 }
 
 /** Makes an instance on the app's Sequelize. It does no I/O. */

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { checkFunction, checkOptions, show } from '../../src/base/arguments';
 import { InvalidArgumentError } from '../../src/base/errors';
 import { checkNameOf } from '../../src/base/names';
-import { Loaded } from '../../src/features/decisions/loaded-performer';
+import { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
 import { checkAmount, meteredAbility, take } from '../../src/features/quotas/quota';
 import { QuotaExceededError } from '../../src/features/quotas/quota-exceeded';
 import { refund, warnOfLostRefund } from '../../src/features/quotas/refunds';
@@ -93,9 +93,9 @@ export class QuotaMeter<Request extends object, Handler> {
 
   /** Takes the request's amount, and arranges to give it back if the request fails. */
   async admit(exchange: Exchange<Request>): Promise<Admission<Handler>> {
-    const { allowed, performer, handler } = await this.#guard.judge(exchange.request);
+    const { allowed, performer, handler } = await this.#guard.evaluator(exchange.request);
     if (!performer) return { type: 'refused', handler };
-    const file = Loaded.caseFileOf(performer);
+    const file = LoadedPerformerImpl.stateOf(performer);
     // A misspelt name would otherwise pass for a plan without the feature.
     meteredAbility(file, this.ability);
     if (!allowed) return { type: 'refused', handler };

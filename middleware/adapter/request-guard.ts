@@ -3,12 +3,12 @@ import { checkFunction, checkOptions, show } from '../../src/base/arguments';
 import { coreOf } from '../../src/features/instance/core';
 import type { Core } from '../../src/features/instance/core';
 import { InvalidArgumentError, SetupError, TerminatorError } from '../../src/base/errors';
-import { adopt, andThen } from '../../src/base/eventually';
-import type { Eventually } from '../../src/base/eventually';
+import { adopt, andThen } from '../../src/base/maybe-promise';
+import type { MaybePromise } from '../../src/base/maybe-promise';
 import type { Tenant } from '../../src/base/names';
 import { actingPerformerId, allows, loadById, loadPerformerOf } from '../../src/features/decisions/load';
 import { toTenant } from '../../src/base/names';
-import { Loaded } from '../../src/features/decisions/loaded-performer';
+import { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
 import type { Subject } from '../../src/features/instance/subject';
 import { toRule } from '../../src/logic/rules/rule';
 import type { RuleNode } from '../../src/logic/rules/rule';
@@ -35,12 +35,12 @@ export interface Refusals<Handler> {
 export interface Framework<Request> {
   userOf(request: Request): unknown;
   /** Puts the performer, or its absence, where handlers look for it. */
-  expose(request: Request, performer: Loaded | undefined): void;
+  expose(request: Request, performer: LoadedPerformerImpl | undefined): void;
 }
 
 export interface Verdict<Handler> {
   readonly allowed: boolean;
-  readonly performer: Loaded | undefined;
+  readonly performer: LoadedPerformerImpl | undefined;
   /** The app's own answer to a refusal, if it gave one. */
   readonly handler?: Handler | undefined;
 }
@@ -57,18 +57,18 @@ export const REFUSAL = {
 } as const;
 
 const NO_OPTIONS = {};
-const VISIT = Symbol('terminator.visit');
+const STATE = Symbol('terminator.visit');
 
 /** What is known of one request. Guards trust this, and not the exposed performer, which any code can set. */
-interface Visit<Request extends object, Handler> {
+interface RequestState<Request extends object, Handler> {
   readonly loader: RequestLoader<Request, Handler>;
   readonly user: unknown;
   readonly performerId: Key | null;
   readonly tenant: string | null;
-  performer: Eventually<Loaded | undefined>;
+  performer: MaybePromise<LoadedPerformerImpl | undefined>;
 }
 
-type Visited<Request extends object, Handler> = Request & { [VISIT]?: Visit<Request, Handler> };
+type WithState<Request extends object, Handler> = Request & { [STATE]?: RequestState<Request, Handler> };
 
 function checkHandlers(call: string, options: object, known: readonly string[]): void {
   checkOptions(call, options, known);
@@ -108,7 +108,7 @@ export class RequestLoader<Request extends object, Handler> {
   }
 
   /** The request's performer as of now. It is loaded again only if the user or the tenant has changed. */
-  load(request: Visited<Request, Handler>): Eventually<Loaded | undefined> {
+  load(request: WithState<Request, Handler>): MaybePromise<LoadedPerformerImpl | undefined> {
     const { subject: subjectOf, tenant: tenantOf } = this.options;
     const user = this.framework.userOf(request);
     const subject = subjectOf ? adopt(subjectOf(request)) : user;
@@ -123,51 +123,59 @@ export class RequestLoader<Request extends object, Handler> {
   }
 
   #loadFor(
-    request: Visited<Request, Handler>,
+    request: WithState<Request, Handler>,
     user: unknown,
     subject: unknown,
     named: unknown,
-  ): Eventually<Loaded | undefined> {
+  ): MaybePromise<LoadedPerformerImpl | undefined> {
     // Passport's callbacks use false for "nobody".
     const performerId = actingPerformerId(this.#core, subject === false ? null : subject);
-    const earlier = request[VISIT];
+    const earlier = request[STATE];
     const isSameUser =
       earlier?.loader === this && earlier.user === user && earlier.performerId === performerId;
     // A nested router hides the parameter that named the tenant. That must not shed the tenant's denials.
-    const inherited = isSameUser ? earlier.tenant : subject instanceof Loaded ? subject.tenant : null;
+    const inherited = isSameUser
+      ? earlier.tenant
+      : subject instanceof LoadedPerformerImpl
+        ? subject.tenant
+        : null;
     const tenant = tenantOfRequest(named) ?? inherited;
     if (isSameUser && earlier.tenant === tenant) return earlier.performer;
 
     const performer = this.#fetch(subject, performerId, tenant);
-    const visit = { loader: this, user, performerId, tenant, performer };
-    request[VISIT] = visit;
-    if (performer instanceof Promise) return this.#exposeLater(request, visit, performer);
+    const known = { loader: this, user, performerId, tenant, performer };
+    request[STATE] = known;
+    if (performer instanceof Promise) return this.#exposeLater(request, known, performer);
     this.framework.expose(request, performer);
     return performer;
   }
 
-  #fetch(subject: unknown, performerId: Key | null, tenant: string | null): Eventually<Loaded | undefined> {
-    if (subject instanceof Loaded) return loadPerformerOf(this.#core, subject, { tenant });
+  #fetch(
+    subject: unknown,
+    performerId: Key | null,
+    tenant: string | null,
+  ): MaybePromise<LoadedPerformerImpl | undefined> {
+    if (subject instanceof LoadedPerformerImpl) return loadPerformerOf(this.#core, subject, { tenant });
     return performerId === null ? undefined : loadById(this.#core, performerId, subject, tenant, NO_OPTIONS);
   }
 
   async #exposeLater(
-    request: Visited<Request, Handler>,
-    visit: Visit<Request, Handler>,
-    loading: Promise<Loaded | undefined>,
-  ): Promise<Loaded | undefined> {
+    request: WithState<Request, Handler>,
+    known: RequestState<Request, Handler>,
+    loading: Promise<LoadedPerformerImpl | undefined>,
+  ): Promise<LoadedPerformerImpl | undefined> {
     // If the load fails, error handling must not find the previous user's performer.
     this.framework.expose(request, undefined);
     const performer = await loading;
-    visit.performer = performer;
-    if (request[VISIT] === visit) this.framework.expose(request, performer);
+    known.performer = performer;
+    if (request[STATE] === known) this.framework.expose(request, performer);
     return performer;
   }
 }
 
 /** `allowPublic`, for any framework: the handler gets the performer for this route's tenant and the present user. */
-export function refresh(request: Visited<object, unknown>): Eventually<Loaded | undefined> {
-  return request[VISIT]?.loader.load(request);
+export function refresh(request: WithState<object, unknown>): MaybePromise<LoadedPerformerImpl | undefined> {
+  return request[STATE]?.loader.load(request);
 }
 
 /** Mounted without being called, `allowPublic` would leave every request waiting. */
@@ -177,10 +185,10 @@ export function checkPublic(args: readonly unknown[]): void {
 }
 
 function loaderOf<Request extends object, Handler>(
-  request: Visited<Request, Handler>,
+  request: WithState<Request, Handler>,
 ): RequestLoader<Request, Handler> {
-  const visit = request[VISIT];
-  if (visit) return visit.loader;
+  const known = request[STATE];
+  if (known) return known.loader;
   throw new SetupError(
     'NO_PERFORMER_LOADER',
     'A guard ran before loadPerformer(). Add app.use(loadPerformer(terminator)) after Passport and before the routes.',
@@ -200,7 +208,10 @@ export class RequestGuard<Request extends object, Handler> {
   }
 
   /** `context` is what loaders and calculated rules receive. With a cached performer, this makes no promise. */
-  judge(request: Visited<Request, Handler>, context: unknown = request): Eventually<Verdict<Handler>> {
+  evaluator(
+    request: WithState<Request, Handler>,
+    context: unknown = request,
+  ): MaybePromise<Verdict<Handler>> {
     const performer = loaderOf(request).load(request);
     if (performer instanceof Promise)
       return performer.then((loaded) => this.#decide(request, loaded, context));
@@ -208,15 +219,15 @@ export class RequestGuard<Request extends object, Handler> {
   }
 
   /** The app's answer for a performer who is refused, if it gave one. */
-  refusalOf(request: Visited<Request, Handler>): Handler | undefined {
+  refusalOf(request: WithState<Request, Handler>): Handler | undefined {
     return this.options.onDenied ?? loaderOf(request).options.onDenied;
   }
 
   #decide(
-    request: Visited<Request, Handler>,
-    performer: Loaded | undefined,
+    request: WithState<Request, Handler>,
+    performer: LoadedPerformerImpl | undefined,
     context: unknown,
-  ): Eventually<Verdict<Handler>> {
+  ): MaybePromise<Verdict<Handler>> {
     const allowed = allows(performer, this.rule, context);
     if (allowed instanceof Promise)
       return allowed.then((settled) => this.#verdict(request, performer, settled));
@@ -224,8 +235,8 @@ export class RequestGuard<Request extends object, Handler> {
   }
 
   #verdict(
-    request: Visited<Request, Handler>,
-    performer: Loaded | undefined,
+    request: WithState<Request, Handler>,
+    performer: LoadedPerformerImpl | undefined,
     allowed: boolean,
   ): Verdict<Handler> {
     if (allowed) return { allowed, performer };

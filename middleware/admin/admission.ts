@@ -2,7 +2,7 @@ import type { Transaction } from 'sequelize';
 import type { Core } from '../../src/features/instance/core';
 import { SetupError } from '../../src/base/errors';
 import { allows, loadById, loadPerformerOf } from '../../src/features/decisions/load';
-import { Loaded } from '../../src/features/decisions/loaded-performer';
+import { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
 import { allOf, calculated } from '../../src/logic/rules/builders';
 import { leavesOf } from '../../src/logic/rules/rule';
 import type { Rule, RuleNode } from '../../src/logic/rules/rule';
@@ -13,7 +13,8 @@ export function holdingEverywhere(core: Core, rule: RuleNode): Rule {
   return allOf(
     rule,
     calculated(async function holdsWithoutTenant(admin, context) {
-      const db = admin instanceof Loaded ? Loaded.caseFileOf(admin).core.db : undefined;
+      const db =
+        admin instanceof LoadedPerformerImpl ? LoadedPerformerImpl.stateOf(admin).core.db : undefined;
       if (db?.sequelize !== core.db.sequelize || db.schema !== core.db.schema)
         throw new SetupError('OTHER_INSTANCE', 'Give the console and loadPerformer() the same terminator.');
       return (
@@ -24,7 +25,7 @@ export function holdingEverywhere(core: Core, rule: RuleNode): Rule {
 }
 
 class Trial extends Error {
-  constructor(readonly selves: readonly (Loaded | undefined)[] | undefined) {
+  constructor(readonly selves: readonly (LoadedPerformerImpl | undefined)[] | undefined) {
     super('The change was only tried.');
   }
 }
@@ -39,10 +40,10 @@ function runsAppCode(rule: RuleNode): boolean {
 /** Makes a change, unless the rules would then refuse the admin. Undefined, with nothing changed, if they would. */
 export async function unlessLockedOut<T>(
   core: Core,
-  { admin, rule, context }: { admin: Loaded; rule: RuleNode; context: unknown },
+  { admin, rule, context }: { admin: LoadedPerformerImpl; rule: RuleNode; context: unknown },
   change: (transaction: Transaction) => Promise<T>,
 ): Promise<T | undefined> {
-  const areAdmitted = async (selves: readonly (Loaded | undefined)[]): Promise<boolean> => {
+  const areAdmitted = async (selves: readonly (LoadedPerformerImpl | undefined)[]): Promise<boolean> => {
     for (const self of selves) {
       // A rule that throws, as `not` does for a deleted name, shuts the console just as well.
       const isAllowed = await (async () => allows(self, rule, context))().catch(() => false);

@@ -4,7 +4,7 @@ import { coreOf } from '../../src/features/instance/core';
 import type { Core } from '../../src/features/instance/core';
 import { SetupError } from '../../src/base/errors';
 import { LIMITS } from '../../src/base/limits';
-import type { Loaded } from '../../src/features/decisions/loaded-performer';
+import type { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
 import { toRule } from '../../src/logic/rules/rule';
 import type { RuleNode } from '../../src/logic/rules/rule';
 import { signingKeyOf } from '../../src/store/browse/performers';
@@ -20,7 +20,7 @@ import { Fields, readForm } from './fields';
 import { Address, href } from './links';
 import { checkConsoleOptions } from './options';
 import type { ConsoleOptions } from './options';
-import type { Outcome, Page, View, Visit, Writing } from './page';
+import type { Outcome, Page, View, PageRequest, Writing } from './page';
 import { PAGES } from './pages';
 import { suggest } from './pages/suggestions';
 import { attempt, CONFLICT, invalid, Problem, toProblem } from './problem';
@@ -45,7 +45,7 @@ export interface Exchange<Request> {
 
 /** One request of an admin whom the rules have let in. */
 interface Sitting<Request> extends Exchange<Request> {
-  readonly admin: Loaded;
+  readonly admin: LoadedPerformerImpl;
   readonly person: Person;
   readonly token: FormToken;
   readonly frame: Frame;
@@ -78,8 +78,8 @@ function actorOf({ text, performerId }: Person): string {
   return text.slice(0, LIMITS.name - key.length).replace(/[\0\p{Surrogate}]/gu, '') + key;
 }
 
-function html(frame: Frame, view: View, visit?: Visit): Reply {
-  return reply(view.problem?.status ?? 200, 'text/html', render(frame, view, visit));
+function html(frame: Frame, view: View, pageRequest?: PageRequest): Reply {
+  return reply(view.problem?.status ?? 200, 'text/html', render(frame, view, pageRequest));
 }
 
 /** The console, for any framework. */
@@ -107,7 +107,7 @@ export class AdminConsole<Request extends object, Handler> {
   /** A reply, or else a refusal for the adapter to answer as its guards do. */
   async answer(exchange: Exchange<Request>): Promise<Reply | { readonly refusal: Handler | undefined }> {
     const { request, raw, url, name } = exchange;
-    const { allowed, performer: admin, handler } = await this.#guard.judge(request);
+    const { allowed, performer: admin, handler } = await this.#guard.evaluator(request);
     if (!allowed || !admin) return { refusal: handler };
 
     const methods = ['GET', 'HEAD', ...(PAGES.get(name)?.actions ? ['POST'] : [])];
@@ -134,12 +134,15 @@ export class AdminConsole<Request extends object, Handler> {
   }
 
   /** Undefined if the admin's performer has just been deleted. */
-  async #seat(exchange: Exchange<Request>, admin: Loaded): Promise<Sitting<Request> | undefined> {
+  async #seat(
+    exchange: Exchange<Request>,
+    admin: LoadedPerformerImpl,
+  ): Promise<Sitting<Request> | undefined> {
     const { request, raw, isSecure } = exchange;
     const { readOnly = false, hiddenFields = usualHiddenFields, title = 'Access', home } = this.options;
-    const session = await this.#core.db.read({});
-    const key = await signingKeyOf(session, admin.performerId);
-    const person = await this.#directory.find(session, admin.performerId);
+    const runner = await this.#core.db.read({});
+    const key = await signingKeyOf(runner, admin.performerId);
+    const person = await this.#directory.find(runner, admin.performerId);
     if (!key || !person) return undefined;
 
     const token = new FormToken(raw.headers, key, isSecure);
@@ -152,21 +155,21 @@ export class AdminConsole<Request extends object, Handler> {
   async #serve(sitting: Sitting<Request>, search: string): Promise<Reply> {
     const query = new Fields(new URLSearchParams(search));
     const { db } = this.#core;
-    const visit: Visit = {
+    const pageRequest: PageRequest = {
       terminator: this.terminator,
       core: this.#core,
       directory: this.#directory,
-      session: db.session(db.transactionOf({})),
+      runner: db.runner(db.transactionOf({})),
       address: new Address(sitting.name, query),
       query,
     };
     const page = PAGES.get(sitting.name);
-    if (!page) return reply(200, 'application/json', JSON.stringify(await suggest(visit)));
-    if (sitting.raw.method === 'POST') return this.#post(sitting, page, visit);
-    return html(sitting.frame, await page.show(visit), visit);
+    if (!page) return reply(200, 'application/json', JSON.stringify(await suggest(pageRequest)));
+    if (sitting.raw.method === 'POST') return this.#post(sitting, page, pageRequest);
+    return html(sitting.frame, await page.show(pageRequest), pageRequest);
   }
 
-  async #post(sitting: Sitting<Request>, page: Page, visit: Visit): Promise<Reply> {
+  async #post(sitting: Sitting<Request>, page: Page, pageRequest: PageRequest): Promise<Reply> {
     const { request, frame, admin } = sitting;
     if (!frame.mayChange) throw new Problem(403, 'The console is read-only. Nothing was changed.');
     const form = await readForm(sitting.raw, sitting.body);
@@ -176,7 +179,7 @@ export class AdminConsole<Request extends object, Handler> {
 
     const actor = await this.#actor(sitting);
     const change = (transaction: Writing['transaction']): Promise<Outcome> =>
-      action(visit, form, { transaction, actor, reason: form.text('reason') || undefined });
+      action(pageRequest, form, { transaction, actor, reason: form.text('reason') || undefined });
     const { result: outcome, problem } = await attempt(() =>
       form.has(CONFIRMED)
         ? inOneTransaction(this.#core.db, change)
@@ -185,10 +188,10 @@ export class AdminConsole<Request extends object, Handler> {
 
     if (outcome) {
       const { next, notice: done } = outcome;
-      return redirect(next ? href(next[0], { ...next[1], done }) : visit.address.with({ done }));
+      return redirect(next ? href(next[0], { ...next[1], done }) : pageRequest.address.with({ done }));
     }
     if (problem) {
-      const again = { ...visit, posted: form };
+      const again = { ...pageRequest, posted: form };
       return html(frame, { ...(await page.show(again)), problem }, again);
     }
     const fields = form.entries().filter(([name]) => !Object.hasOwn(frame.hidden, name));
@@ -197,7 +200,7 @@ export class AdminConsole<Request extends object, Handler> {
       title: 'This would lock you out',
       data: { fields: [...fields, [CONFIRMED, 'yes']] },
     };
-    return { ...html(frame, warning, visit), status: CONFLICT };
+    return { ...html(frame, warning, pageRequest), status: CONFLICT };
   }
 
   async #actor({ request, person }: Sitting<Request>): Promise<string> {

@@ -8,7 +8,7 @@ import { columnOf } from '../../src/logic/records/table';
 import { checkModel } from '../../src/logic/records/tracking';
 import { findPerformers, searchPerformers } from '../../src/store/browse/performers';
 import { labelsOfUsers, searchUsers } from '../../src/store/browse/users';
-import type { Session } from '../../src/store/connection/session';
+import type { SqlRunner } from '../../src/store/connection/sql-runner';
 import type { PerformerInfo } from '../../src/store/decisions/who-can';
 import { performerHref } from './links';
 import type { Link } from './links';
@@ -77,34 +77,34 @@ export class Directory {
     }));
   }
 
-  async find(session: Session, id: unknown): Promise<Person | undefined> {
-    const key = toKey(session.idType, id);
-    return key === undefined ? undefined : (await this.describe(await findPerformers(session, [key])))[0];
+  async find(runner: SqlRunner, id: unknown): Promise<Person | undefined> {
+    const key = toKey(runner.idType, id);
+    return key === undefined ? undefined : (await this.describe(await findPerformers(runner, [key])))[0];
   }
 
   /** By key, by the app's search and by identifier, in that order. Gives one more than `MOST_FOUND` if there are. */
-  async search(session: Session, text: string): Promise<Person[]> {
+  async search(runner: SqlRunner, text: string): Promise<Person[]> {
     const count = MOST_FOUND + 1;
     const ofApp = this.#byKey(this.#app?.search ? await this.#app.search(text, count) : []);
-    const named = (await searchPerformers(session, text, count)).map(({ performerId }) => performerId);
-    const key = toKey(session.idType, text.replace(/^(#|performer[ #])/i, ''));
+    const named = (await searchPerformers(runner, text, count)).map(({ performerId }) => performerId);
+    const key = toKey(runner.idType, text.replace(/^(#|performer[ #])/i, ''));
     const ids = [
       ...new Set([...(key === undefined ? [] : [key]), ...[...ofApp.keys()].slice(0, count), ...named]),
     ];
 
-    const existing = await this.describe(await findPerformers(session, ids));
+    const existing = await this.describe(await findPerformers(runner, ids));
     const rank = (person: Person): number =>
       person.text === text || person.identifier === text ? -1 : ids.indexOf(person.performerId);
     return existing.sort((a, b) => rank(a) - rank(b)).slice(0, count);
   }
 
   /** The one performer whom the text means, or else those to choose from. */
-  async identify(session: Session, text: string): Promise<Person[]> {
+  async identify(runner: SqlRunner, text: string): Promise<Person[]> {
     if (text.startsWith('#')) {
-      const byKey = await this.find(session, text.slice(1));
+      const byKey = await this.find(runner, text.slice(1));
       if (byKey) return [byKey];
     }
-    const found = await this.search(session, text);
+    const found = await this.search(runner, text);
     const exact = found.filter((person) => person.text === text || person.identifier === text);
     return exact.length > 0 ? exact : found;
   }

@@ -1,7 +1,7 @@
 import type { Transaction } from 'sequelize';
 import type { Core } from '../../src/features/instance/core';
 import type { WriteOptions } from '../../src/store/connection/database';
-import type { Session } from '../../src/store/connection/session';
+import type { SqlRunner } from '../../src/store/connection/sql-runner';
 import type { Terminator } from '../../src/terminator';
 import type { Directory } from './directory';
 import type { Fields } from './fields';
@@ -10,12 +10,12 @@ import type { Problem } from './problem';
 import type { TemplateName } from './views/templates';
 
 /** What a page has to work with. */
-export interface Visit {
+export interface PageRequest {
   readonly terminator: Terminator;
   readonly core: Core;
   readonly directory: Directory;
   /** For reading. */
-  readonly session: Session;
+  readonly runner: SqlRunner;
   readonly address: Address;
   readonly query: Fields;
   /** A form that was refused, so that the page can show it again as it was filled in. */
@@ -65,13 +65,13 @@ export interface Writing extends WriteOptions {
 
 /** Makes the change that a form asks for. It may be run twice, the first time to be rolled back. */
 export type Action = (
-  visit: Pick<Visit, 'terminator' | 'core' | 'query'>,
+  pageRequest: Pick<PageRequest, 'terminator' | 'core' | 'query'>,
   form: Fields,
   writing: Writing,
 ) => Promise<Outcome>;
 
 export interface Page {
-  show(visit: Visit): Promise<View>;
+  show(pageRequest: PageRequest): Promise<View>;
   /** By the form's field `do`. */
   readonly actions?: Readonly<Record<string, Action>>;
 }

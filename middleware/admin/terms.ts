@@ -9,7 +9,7 @@ import { parseTypeName, tableNameOf, typeName } from '../../src/logic/records/ta
 import type { Entity } from '../../src/logic/records/types';
 import { tableExists } from '../../src/store/schema/app-tables';
 import { isTypeInUse } from '../../src/store/browse/grants';
-import type { Session } from '../../src/store/connection/session';
+import type { SqlRunner } from '../../src/store/connection/sql-runner';
 import type { Fields } from './fields';
 import { invalid } from './problem';
 
@@ -22,19 +22,19 @@ export function recordTypes({ db }: Core): string[] {
 }
 
 /** Half a record is refused, and so is a type that nothing knows: a misspelt denial would deny nothing. */
-export async function readRecord(core: Core, session: Session, fields: Fields): Promise<Entity | undefined> {
+export async function readRecord(core: Core, runner: SqlRunner, fields: Fields): Promise<Entity | undefined> {
   const [type, id] = [fields.text('type'), fields.text('record')];
   if (!type && !id) return undefined;
   if (!type) throw invalid('Give the type of the record as well as its id.');
   if (!id) throw invalid(`Give the id of the record, or ${EVERY_RECORD} for every record of the type.`);
 
   const record = id === EVERY_RECORD ? entity(type) : entity(type, id);
-  const place = await core.places.of(record, session.transaction);
+  const entityKey = await core.entities.of(record, runner.transaction);
   const types = recordTypes(core);
   const isKnown =
-    types.includes(place.type) ||
-    (await tableExists(session, parseTypeName(place.type))) ||
-    (await isTypeInUse(session, place.type));
+    types.includes(entityKey.type) ||
+    (await tableExists(runner, parseTypeName(entityKey.type))) ||
+    (await isTypeInUse(runner, entityKey.type));
   if (!isKnown) throw invalid(`No table is called ${show(type)}.${suggestion(type, types)}`);
   return record;
 }

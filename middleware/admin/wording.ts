@@ -1,4 +1,4 @@
-import type { Effect, Limit, Place } from '../../src/logic/access/grant';
+import type { Effect, Limit, EntityKey } from '../../src/logic/access/grant';
 import type { NameKind } from '../../src/base/names';
 import { MOST_COUNTED } from '../../src/store/browse/names';
 import type { Tally } from '../../src/store/browse/names';
@@ -17,7 +17,7 @@ export function timeInWords(time: Date): string {
   return time.toISOString().replace(/T(\d\d:\d\d).*/, ' $1 UTC');
 }
 
-export function placeInWords({ type, id }: Place): string {
+export function entityInWords({ type, id }: EntityKey): string {
   return id === null ? `all ${type}` : `${type} ${id}`;
 }
 
@@ -35,7 +35,7 @@ export function holdersInWords(tally: Tally | undefined): string {
 }
 
 export interface Terms {
-  readonly on?: Place | null;
+  readonly on?: EntityKey | null;
   readonly tenant?: string | null;
   readonly expiresAt?: Date | null;
   readonly limit?: Limit | null;
@@ -49,7 +49,7 @@ function hasExpired({ expiresAt }: Terms): boolean {
 export function termsInWords(terms: Terms): string[] {
   const { on, tenant, expiresAt, limit, source } = terms;
   return [
-    on && `on ${placeInWords(on)}`,
+    on && `on ${entityInWords(on)}`,
     tenant && `in tenant ${tenant}`,
     limit && limitInWords(limit),
     expiresAt && `until ${timeInWords(expiresAt)}`,

@@ -1,6 +1,6 @@
 import type { NextFunction, Request, Response } from 'express';
-import { adopt } from '../../src/base/eventually';
-import type { Eventually } from '../../src/base/eventually';
+import { adopt } from '../../src/base/maybe-promise';
+import type { MaybePromise } from '../../src/base/maybe-promise';
 import type { LoadedPerformer } from '../../src/features/decisions/types';
 import type { Rules } from '../../src/logic/rules/rule';
 import type { Terminator } from '../../src/terminator';
@@ -47,13 +47,13 @@ const express: Framework<Request> = {
  * Both functions take the request as an argument, so that none has to be made for it.
  */
 function settle<T>(
-  work: (req: Request) => Eventually<T>,
+  work: (req: Request) => MaybePromise<T>,
   done: (next: NextFunction, result: T, req: Request, res: Response) => void,
   req: Request,
   res: Response,
   next: NextFunction,
 ): void {
-  let result: Eventually<T>;
+  let result: MaybePromise<T>;
   try {
     result = work(req);
   } catch (error) {
@@ -125,9 +125,9 @@ export function loadPerformer(terminator: Terminator, options: LoadPerformerOpti
 /** Calls `next()` if the rules allow, and answers 403 if not. An array of rules means any of them. */
 export function authorize(rules: Rules, options: AuthorizeOptions = {}): Guard {
   const guard = new RequestGuard<Request, RefusalHandler>(rules, options);
-  const judge = guard.judge.bind(guard);
+  const evaluator = guard.evaluator.bind(guard);
   return markGuard<Guard>(function authorize(req, res, next) {
-    settle(judge, enforce, req as Request, res, next);
+    settle(evaluator, enforce, req as Request, res, next);
   }, guard.rule);
 }
 

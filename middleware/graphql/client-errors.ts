@@ -1,6 +1,6 @@
 import { GraphQLError } from 'graphql';
 import { ForbiddenError, TerminatorError } from '../../src/base/errors';
-import { isThenable } from '../../src/base/eventually';
+import { isThenable } from '../../src/base/maybe-promise';
 
 const { message, code } = new ForbiddenError();
 

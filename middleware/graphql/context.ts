@@ -2,8 +2,8 @@ import { GraphQLError, OperationTypeNode } from 'graphql';
 import type { GraphQLResolveInfo } from 'graphql';
 import { checkFunction, checkOptions, show } from '../../src/base/arguments';
 import { InvalidArgumentError, SetupError } from '../../src/base/errors';
-import { andThen } from '../../src/base/eventually';
-import type { Eventually } from '../../src/base/eventually';
+import { andThen } from '../../src/base/maybe-promise';
+import type { MaybePromise } from '../../src/base/maybe-promise';
 import type { LoadedPerformer } from '../../src/features/decisions/types';
 import type { Terminator } from '../../src/terminator';
 import { RequestLoader } from '../adapter/request-guard';
@@ -35,7 +35,7 @@ export type LoadPerformerOptions<Context> = Identification<Context> & Refusals<R
 /** What the request guard takes for a request: one query, one field of a mutation, or one event. */
 export interface Execution {
   readonly context: Prepared;
-  started?: Eventually<unknown>;
+  started?: MaybePromise<unknown>;
 }
 
 // An enumerable property, because servers hand resolvers a shallow copy of the context.
@@ -119,7 +119,7 @@ function loaderOf({ context }: ResolverCall): Prepared[typeof LOADER] {
 }
 
 /** Brings `context.performer` up to date for a resolver that has no rules. */
-export function refresh(call: ResolverCall): Eventually<void> {
+export function refresh(call: ResolverCall): MaybePromise<void> {
   const loader = loaderOf(call);
   if (!loader) return undefined;
   return andThen(loader.load(executionOf(call)), (performer) => {
@@ -128,10 +128,10 @@ export function refresh(call: ResolverCall): Eventually<void> {
 }
 
 /** Judges one resolver call, and leaves the performer who was judged on the context. */
-export function judge(
+export function evaluator(
   guard: RequestGuard<Execution, RefusalHandler>,
   call: ResolverCall,
-): Eventually<Verdict<RefusalHandler>> {
+): MaybePromise<Verdict<RefusalHandler>> {
   const loader = loaderOf(call);
   if (!loader) {
     throw new SetupError(
@@ -142,7 +142,7 @@ export function judge(
   const execution = executionOf(call);
   execution.started ??= andThen(loader.load(execution), () => (execution.started = true));
   return andThen(execution.started, () =>
-    andThen(guard.judge(execution, call), (verdict) => {
+    andThen(guard.evaluator(execution, call), (verdict) => {
       call.context.performer = verdict.performer;
       return verdict;
     }),

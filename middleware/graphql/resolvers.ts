@@ -1,11 +1,11 @@
 import type { GraphQLResolveInfo } from 'graphql';
 import { SetupError } from '../../src/base/errors';
-import { adopt, andThen } from '../../src/base/eventually';
+import { adopt, andThen } from '../../src/base/maybe-promise';
 import { combine } from '../../src/logic/rules/rule';
 import type { RuleNode } from '../../src/logic/rules/rule';
 import { RequestGuard } from '../adapter/request-guard';
 import { forbidden, withClientErrors } from './client-errors';
-import { judge, refresh } from './context';
+import { evaluator, refresh } from './context';
 import type { Execution, PerformerContext, RefusalHandler, ResolverCall } from './context';
 import { EventStream, isAsyncIterable, isSubscriptionRoot } from './event-streams';
 
@@ -50,7 +50,7 @@ export function guardResolver(given: RuleNode, target: Resolver, stage: Stage): 
   const guard = new RequestGuard<Execution, RefusalHandler>(rule, {});
 
   const wrapped = around(resolver, (call, resolve) =>
-    andThen(judge(guard, call), ({ allowed, handler }) => {
+    andThen(evaluator(guard, call), ({ allowed, handler }) => {
       if (!allowed) return refuse(call, handler, stage);
       if (!isSubscriptionRoot(call.info)) return resolve();
       return andThen(adopt(resolve()), (result) =>

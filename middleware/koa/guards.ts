@@ -1,5 +1,5 @@
 import type { Middleware, Next, ParameterizedContext } from 'koa';
-import type { Eventually } from '../../src/base/eventually';
+import type { MaybePromise } from '../../src/base/maybe-promise';
 import type { LoadedPerformer } from '../../src/features/decisions/types';
 import type { Rules } from '../../src/logic/rules/rule';
 import type { Terminator } from '../../src/terminator';
@@ -41,12 +41,12 @@ const fail = (error: unknown): Promise<never> => Promise.reject(toError(error) a
 
 /** What `done` throws is not ours to change. Both functions take the context, so that none has to be made for it. */
 function settle<T>(
-  work: (ctx: ParameterizedContext) => Eventually<T>,
+  work: (ctx: ParameterizedContext) => MaybePromise<T>,
   done: (next: Next, result: T, ctx: ParameterizedContext) => Promise<unknown>,
   ctx: ParameterizedContext,
   next: Next,
 ): Promise<unknown> {
-  let result: Eventually<T>;
+  let result: MaybePromise<T>;
   try {
     result = work(ctx);
   } catch (error) {
@@ -98,9 +98,9 @@ export function loadPerformer(terminator: Terminator, options: LoadPerformerOpti
 /** Goes on if the rules allow, and answers 403 if not. An array of rules means any of them. */
 export function authorize(rules: Rules, options: AuthorizeOptions = {}): Middleware {
   const guard = new RequestGuard<ParameterizedContext, RefusalHandler>(rules, options);
-  const judge = guard.judge.bind(guard);
+  const evaluator = guard.evaluator.bind(guard);
   return markGuard<Middleware>(function authorize(ctx, next) {
-    return settle(judge, enforce, ctx, next);
+    return settle(evaluator, enforce, ctx, next);
   }, guard.rule);
 }
 

@@ -5,7 +5,7 @@ import { NAME_KINDS } from '../../src/base/names';
 import { leavesOf } from '../../src/logic/rules/rule';
 import type { ReadOptions } from '../../src/store/connection/database';
 import { findIds, unknownNameError } from '../../src/store/tables/definitions';
-import type { Session } from '../../src/store/connection/session';
+import type { SqlRunner } from '../../src/store/connection/sql-runner';
 import { UNREADABLE } from './paths';
 import type { Mounted, Outline } from './steps';
 import { survey } from './survey';
@@ -57,7 +57,7 @@ function openRoutes({ routes }: Survey, accept: readonly unknown[]): string[] {
   ];
 }
 
-async function undefinedNames({ rules }: Survey, session: Session): Promise<string[]> {
+async function undefinedNames({ rules }: Survey, runner: SqlRunner): Promise<string[]> {
   const problems: string[] = [];
   for (const kind of NAME_KINDS) {
     const places = new Map<string, string>();
@@ -67,10 +67,10 @@ async function undefinedNames({ rules }: Survey, session: Session): Promise<stri
           places.set(leaf.name, place);
       }
     }
-    const defined = await findIds(session, kind, places.keys());
+    const defined = await findIds(runner, kind, places.keys());
     for (const [name, place] of places) {
       if (!defined.has(name))
-        problems.push(`${place}: ${(await unknownNameError(session, kind, name)).message}`);
+        problems.push(`${place}: ${(await unknownNameError(runner, kind, name)).message}`);
     }
   }
   return problems;

@@ -30,7 +30,7 @@ export interface Survey {
 }
 
 type Route = Step & { type: 'route' };
-type Place = Pick<RouteInfo, 'method' | 'path' | 'name'>;
+type RouteAddress = Pick<RouteInfo, 'method' | 'path' | 'name'>;
 type Verdict = Pick<RouteInfo, 'status' | 'reason'>;
 
 const LOADER: Scope = { mark: { type: 'loader' }, paths: [EVERYWHERE] };
@@ -113,7 +113,7 @@ class Surveyor implements Survey {
   }
 
   /** The handler is the first function that cannot pass a request on, or else the last. */
-  #listRoute(place: Place, stack: readonly Mounted[], passageAt: (at: number) => Passage): void {
+  #listRoute(place: RouteAddress, stack: readonly Mounted[], passageAt: (at: number) => Passage): void {
     const first = stack.findIndex((fn) => mayAnswer(fn) && fn.length < this.outline.arity);
     const at = first === -1 ? stack.findLastIndex(mayAnswer) : first;
     const fn = stack[at] as Mounted;
@@ -130,7 +130,7 @@ class Surveyor implements Survey {
     this.#list(place, fn, passage, verdictOf(passage, otherwise));
   }
 
-  #listMounted(place: Place, { type, fn }: Step & { fn: Mounted }, passage: Passage): void {
+  #listMounted(place: RouteAddress, { type, fn }: Step & { fn: Mounted }, passage: Passage): void {
     const verdict =
       type === 'app'
         ? unknown('it may hold routes that cannot be listed')
@@ -139,7 +139,7 @@ class Surveyor implements Survey {
     this.#list({ ...place, name: fn.name || 'anonymous' }, fn, passage, verdict);
   }
 
-  #list(place: Place, fn: Mounted, { marks }: Passage, { status, reason }: Verdict): void {
+  #list(place: RouteAddress, fn: Mounted, { marks }: Passage, { status, reason }: Verdict): void {
     const rules = marks.flatMap((mark) => ('rule' in mark ? [describeRule(mark.rule)] : []));
     this.routes.push({ fn, info: { ...place, status, rules, ...(reason && { reason }) } });
   }

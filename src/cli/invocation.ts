@@ -10,8 +10,8 @@ import { openDatabase } from '../features/instance/setup';
 import { readSchemaState } from '../store/schema/migrate';
 import { checkServable, notMigrated } from '../store/connection/schema-state';
 import type { SchemaState } from '../store/connection/schema-state';
-import { driverErrorOf } from '../store/connection/session';
-import type { Session } from '../store/connection/session';
+import { driverErrorOf } from '../store/connection/sql-runner';
+import type { SqlRunner } from '../store/connection/sql-runner';
 import type { Terminator } from '../terminator';
 import { DatabaseUrl, describeAddress } from './database-url';
 import { Terminal } from './terminal';
@@ -21,7 +21,7 @@ export interface Connection {
   readonly terminator: Terminator;
   readonly core: Core;
   /** Outside any transaction. */
-  readonly session: Session;
+  readonly runner: SqlRunner;
 }
 
 /** One run of the command: its terminal, its global options and the connections that it opened. */
@@ -63,9 +63,9 @@ export class Invocation {
 
   /** Undefined where nothing has been migrated. */
   async schemaState(): Promise<SchemaState | undefined> {
-    const session = openDatabase(this.pool(), { schema: this.schema }).session(null);
+    const runner = openDatabase(this.pool(), { schema: this.schema }).runner(null);
     try {
-      return await readSchemaState(session);
+      return await readSchemaState(runner);
     } catch (error) {
       throw error instanceof ConnectionError ? this.#cannotConnect(error) : error;
     }
@@ -80,7 +80,7 @@ export class Invocation {
       cache: false,
     });
     const core = coreOf(terminator);
-    return { terminator, core, session: core.db.session(null) };
+    return { terminator, core, runner: core.db.runner(null) };
   }
 
   /** An instance with the schema's own key type. */

@@ -1,5 +1,5 @@
 import type { Option } from 'commander';
-import type { Place } from '../logic/access/grant';
+import type { EntityKey } from '../logic/access/grant';
 import { show } from '../base/arguments';
 import { InvalidArgumentError, NoPerformerError } from '../base/errors';
 import { NameIds, plan, role } from '../features/grants/references';
@@ -15,12 +15,12 @@ import { tableExists } from '../store/schema/app-tables';
 import { findPerformerBy } from '../store/browse/grant-search';
 import type { StoredPerformer } from '../store/browse/grant-search';
 import { keyOf } from '../store/tables/grants';
-import type { Session } from '../store/connection/session';
+import type { SqlRunner } from '../store/connection/sql-runner';
 import { valued } from './options';
 import type { Terminal } from './terminal';
 
 export interface ScopeFlags {
-  readonly on?: Place;
+  readonly on?: EntityKey;
   readonly tenant?: string;
 }
 
@@ -40,36 +40,36 @@ export function toTarget({ kind, name }: NameReference): Target {
   return kind === 'ability' ? name : { role, plan }[kind](name);
 }
 
-export function toEntity({ type, id }: Place): Entity {
+export function toEntity({ type, id }: EntityKey): Entity {
   return id === null ? entity(type) : entity(type, id);
 }
 
 /** An app may name entities that are no tables, so this is only a warning. */
 export async function warnOfNoTable(
   terminal: Terminal,
-  session: Session,
-  on: Place | undefined,
+  runner: SqlRunner,
+  on: EntityKey | undefined,
 ): Promise<void> {
-  if (on && !(await tableExists(session, parseTypeName(on.type))))
+  if (on && !(await tableExists(runner, parseTypeName(on.type))))
     await terminal.note(
       `warning: There is no table ${show(on.type)}. --on takes a table's name, not a model's.`,
     );
 }
 
 export async function findPerformer(
-  session: Session,
+  runner: SqlRunner,
   named: PerformerNotation,
   advice = '',
 ): Promise<StoredPerformer> {
   if ('identifier' in named) {
-    const found = await findPerformerBy(session, 'identifier', named.identifier);
+    const found = await findPerformerBy(runner, 'identifier', named.identifier);
     if (found) return found;
-    const isKey = toKey(session.idType, named.identifier) !== undefined;
+    const isKey = toKey(runner.idType, named.identifier) !== undefined;
     const hint = isKey ? ` A key is written performer#${named.identifier}.` : '';
     throw new NoPerformerError(`No performer has the identifier ${show(named.identifier)}.${hint}${advice}`);
   }
-  const key = toKey(session.idType, named.key);
-  const found = key !== undefined && (await findPerformerBy(session, 'id', key));
+  const key = toKey(runner.idType, named.key);
+  const found = key !== undefined && (await findPerformerBy(runner, 'id', key));
   if (!found) throw new NoPerformerError(`No performer has the key ${show(named.key)}.`);
   if (named.fingerprint !== undefined && named.fingerprint !== found.fingerprint)
     throw new NoPerformerError(
@@ -87,20 +87,24 @@ export interface FoundHolder {
   readonly performer?: StoredPerformer;
 }
 
-export async function findHolder(session: Session, named: HolderNotation, advice = ''): Promise<FoundHolder> {
+export async function findHolder(
+  runner: SqlRunner,
+  named: HolderNotation,
+  advice = '',
+): Promise<FoundHolder> {
   if (named.kind !== 'performer') {
-    const key = keyOf((await NameIds.find(session, [named])).of(named));
+    const key = keyOf((await NameIds.find(runner, [named])).of(named));
     return { holder: { role, plan }[named.kind](named.name), key, name: formatName(named) };
   }
-  const performer = await findPerformer(session, named, advice);
+  const performer = await findPerformer(runner, named, advice);
   const { id, identifier } = performer;
   const key = keyOf({ kind: 'performer', id });
   return { holder: { performerId: id }, key, name: formatPerformer(id, identifier), performer };
 }
 
 /** The stored keys. A name that was never defined throws, and a pattern that nobody has is left out. */
-export async function findTargets(session: Session, targets: readonly NameReference[]): Promise<string[]> {
-  const ids = await NameIds.find(session, targets);
+export async function findTargets(runner: SqlRunner, targets: readonly NameReference[]): Promise<string[]> {
+  const ids = await NameIds.find(runner, targets);
   return targets.filter((target) => ids.has(target)).map((target) => keyOf(ids.of(target)));
 }
 

@@ -3,7 +3,7 @@ import { formatDate, formatLimit, formatOn, quote } from '../features/notation/n
 import type { GrantTerms } from '../features/policy-files/types';
 import { findNamedGrants } from '../store/browse/grant-search';
 import type { GrantFilter } from '../store/browse/grant-search';
-import type { Session } from '../store/connection/session';
+import type { SqlRunner } from '../store/connection/sql-runner';
 
 /** What tells one grant from another, written as in a policy file. */
 export interface GrantName {
@@ -24,8 +24,8 @@ export function writeTerms(expiresAt: Date | null, limit: Limit | null): Omit<Gr
   return { expiresAt: expiresAt && formatDate(expiresAt), limit: limit && formatLimit(limit) };
 }
 
-export async function listedGrants(session: Session, filter: GrantFilter): Promise<ListedGrant[]> {
-  return (await findNamedGrants(session, filter)).map(({ holder, target, row }) => {
+export async function listedGrants(runner: SqlRunner, filter: GrantFilter): Promise<ListedGrant[]> {
+  return (await findNamedGrants(runner, filter)).map(({ holder, target, row }) => {
     const [, effect, type, id, tenant, expiry, limit] = row;
     const end = Number(expiry ?? Infinity);
     const terms = writeTerms(end > LAST_DATE ? null : new Date(Math.max(end, -LAST_DATE)), limit);

@@ -2,11 +2,11 @@ import type { Page } from '../page';
 import { creating, listNames } from './names';
 
 export const abilities: Page = {
-  show: async (visit) => ({
+  show: async (pageRequest) => ({
     template: 'abilities',
     title: 'Abilities',
     section: 'abilities',
-    data: { kind: 'ability', names: await listNames(visit, 'ability') },
+    data: { kind: 'ability', names: await listNames(pageRequest, 'ability') },
   }),
   actions: { create: creating('ability') },
 };

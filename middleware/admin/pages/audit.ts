@@ -6,7 +6,7 @@ import { toKey } from '../../../src/features/performers/subject';
 import { parseDate } from '../../../src/features/notation/dates';
 import type { Person } from '../directory';
 import { linkTo } from '../links';
-import type { Page, Visit } from '../page';
+import type { Page, PageRequest } from '../page';
 import { attempt, invalid } from '../problem';
 import { termsInWords, timeInWords } from '../wording';
 import { bundleOf, targetOf } from './names';
@@ -24,25 +24,25 @@ const VERBS = {
 } as const;
 
 /** A key or an identifier also finds the entries of a performer who is gone. */
-async function readHolder({ query, session, directory }: Visit): Promise<AuditOptions['holder']> {
+async function readHolder({ query, runner, directory }: PageRequest): Promise<AuditOptions['holder']> {
   const text = query.search('holder');
   if (!text) return undefined;
   const kind = query.choice('holder_kind', ['performer', 'role', 'plan']);
   if (kind !== 'performer') return bundleOf(kind, text);
-  const performerId = text.startsWith('#') ? toKey(session.idType, text.slice(1)) : undefined;
+  const performerId = text.startsWith('#') ? toKey(runner.idType, text.slice(1)) : undefined;
   if (performerId !== undefined) return { performerId };
 
-  const named = (await directory.identify(session, text)).filter((person) => person.text === text);
+  const named = (await directory.identify(runner, text)).filter((person) => person.text === text);
   if (named.length > 1)
     throw invalid(`Several performers are called ${show(text)}. Give a key, such as #12.`);
   return named[0] ? { performerId: named[0].performerId } : { identifier: text };
 }
 
-async function readFilter(visit: Visit): Promise<AuditOptions> {
-  const { query } = visit;
+async function readFilter(pageRequest: PageRequest): Promise<AuditOptions> {
+  const { query } = pageRequest;
   const [target, since, until] = [query.text('target'), query.text('since'), query.text('until')];
   return {
-    holder: await readHolder(visit),
+    holder: await readHolder(pageRequest),
     target: target ? targetOf(query.choice('target_kind', NAME_KINDS), target) : undefined,
     actor: query.text('actor') || undefined,
     since: since ? parseDate(since) : undefined,
@@ -87,9 +87,9 @@ function performersIn(
   return holder?.kind === 'performer' ? [{ performerId: holder.id, identifier: holder.name }] : [];
 }
 
-async function readLog(visit: Visit): Promise<object> {
-  const { terminator, directory, address } = visit;
-  const { items, next } = await terminator.audit(await readFilter(visit));
+async function readLog(pageRequest: PageRequest): Promise<object> {
+  const { terminator, directory, address } = pageRequest;
+  const { items, next } = await terminator.audit(await readFilter(pageRequest));
   const people = await directory.describe(items.flatMap(performersIn));
   return {
     pager: address.pagerTo('Entries', next),
@@ -106,8 +106,8 @@ async function readLog(visit: Visit): Promise<object> {
 }
 
 export const audit: Page = {
-  async show(visit) {
-    const { result: log, problem } = await attempt(() => readLog(visit));
+  async show(pageRequest) {
+    const { result: log, problem } = await attempt(() => readLog(pageRequest));
     return { template: 'audit', title: 'Audit log', section: 'audit', data: { log }, problem };
   },
 };

@@ -11,11 +11,11 @@ import { creating, listNames } from './names';
 export function bundles(kind: BundleKind): Page {
   const section = PLURALS[kind];
   return {
-    async show(visit) {
-      const names = await listNames(visit, kind, COLUMNS);
+    async show(pageRequest) {
+      const names = await listNames(pageRequest, kind, COLUMNS);
       const ids = names.rows.map(({ id }) => id);
-      const picture = draw(await readInheritance(visit.session, kind, ids, MOST_LINKS + 1));
-      const matrix = await readMatrix(visit, kind, names.rows);
+      const picture = draw(await readInheritance(pageRequest.runner, kind, ids, MOST_LINKS + 1));
+      const matrix = await readMatrix(pageRequest, kind, names.rows);
       return {
         template: 'bundles',
         title: SECTIONS[section],

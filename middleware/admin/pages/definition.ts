@@ -7,7 +7,7 @@ import { putDefinitions } from '../../../src/store/tables/definitions';
 import { keyOf } from '../../../src/store/tables/grants';
 import { editsOf, toEditable } from '../edits';
 import { href } from '../links';
-import type { Action, Page, Visit } from '../page';
+import type { Action, Page, PageRequest } from '../page';
 import { draw, MOST_LINKS } from '../picture';
 import { invalid } from '../problem';
 import { recordTypes } from '../terms';
@@ -31,11 +31,11 @@ function readDisplay(text: string): string | undefined {
 
 function editing(kind: NameKind): Action {
   return ({ core, query }, form, writing) =>
-    core.db.write(writing, async (session) => {
-      const found = await requireDefinition(session, kind, query.text('name'), { lock: true });
+    core.db.write(writing, async (runner) => {
+      const found = await requireDefinition(runner, kind, query.text('name'), { lock: true });
       const { name, display } = editsOf(form, fieldsOf(found));
       if (name === undefined && display === undefined) return { notice: 'unchanged' };
-      await putDefinitions(session, kind, [
+      await putDefinitions(runner, kind, [
         {
           identifier: found.identifier,
           name: toDisplayName(name === '' ? null : name),
@@ -46,14 +46,22 @@ function editing(kind: NameKind): Action {
     });
 }
 
-async function contentsOf(visit: Visit, kind: BundleKind, found: DefinitionDetails): Promise<object> {
+async function contentsOf(
+  pageRequest: PageRequest,
+  kind: BundleKind,
+  found: DefinitionDetails,
+): Promise<object> {
   const { id, identifier: name } = found;
   return {
-    grants: await listGrants(visit, { holder: keyOf({ kind, id }), search: visit.query.search('q') }, 'page'),
-    matrix: await readMatrix(visit, kind, [found]),
-    picture: draw(await readInheritance(visit.session, kind, [id], MOST_LINKS + 1), { kind, name }),
+    grants: await listGrants(
+      pageRequest,
+      { holder: keyOf({ kind, id }), search: pageRequest.query.search('q') },
+      'page',
+    ),
+    matrix: await readMatrix(pageRequest, kind, [found]),
+    picture: draw(await readInheritance(pageRequest.runner, kind, [id], MOST_LINKS + 1), { kind, name }),
     kinds: kind === 'role' ? ['ability', 'role', 'plan'] : ['ability', 'plan'],
-    types: recordTypes(visit.core),
+    types: recordTypes(pageRequest.core),
     history: href('audit', { holder_kind: kind, holder: name }),
   };
 }
@@ -61,8 +69,8 @@ async function contentsOf(visit: Visit, kind: BundleKind, found: DefinitionDetai
 function changesToContents(kind: BundleKind): Record<string, Action> {
   return {
     matrix: savingMatrix(kind),
-    grant: granting(async (session, query) => {
-      const { id, identifier } = await requireDefinition(session, kind, query.text('name'));
+    grant: granting(async (runner, query) => {
+      const { id, identifier } = await requireDefinition(runner, kind, query.text('name'));
       return { kind, id, holder: bundleOf(kind, identifier) };
     }),
   };
@@ -71,19 +79,19 @@ function changesToContents(kind: BundleKind): Record<string, Action> {
 /** The page of one role, plan or ability. */
 export function definition(kind: NameKind): Page {
   return {
-    async show(visit) {
-      const found = await requireDefinition(visit.session, kind, visit.query.text('name'));
+    async show(pageRequest) {
+      const found = await requireDefinition(pageRequest.runner, kind, pageRequest.query.text('name'));
       const { id, identifier: name } = found;
       const data = {
         kind,
         found,
-        edit: toEditable(fieldsOf(found), visit.posted),
-        holders: await listGrants(visit, { target: { kind, id } }, 'holders'),
+        edit: toEditable(fieldsOf(found), pageRequest.posted),
+        holders: await listGrants(pageRequest, { target: { kind, id } }, 'holders'),
         deletion: href('delete', { kind, name }),
         history: href('audit', { target_kind: kind, target: name }),
         ...(kind === 'ability'
           ? { who: href('who', { ability: name }), isPattern: isPattern(name) }
-          : await contentsOf(visit, kind, found)),
+          : await contentsOf(pageRequest, kind, found)),
       };
       return { template: 'definition', title: name, section: PLURALS[kind], data };
     },

@@ -10,11 +10,11 @@ const SHOWN = 20;
 
 /** Says who is affected, before a role, plan or ability is deleted. */
 export const deletion: Page = {
-  async show({ session, query, directory }) {
+  async show({ runner, query, directory }) {
     const kind = query.choice('kind', NAME_KINDS);
-    const { id, identifier: name } = await requireDefinition(session, kind, query.text('name'));
+    const { id, identifier: name } = await requireDefinition(runner, kind, query.text('name'));
     const { performerCount, performers, bundleCount, bundles, denials } = await readAffected(
-      session,
+      runner,
       kind,
       id,
       SHOWN,

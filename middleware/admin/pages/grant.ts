@@ -1,6 +1,6 @@
 import { setExpiry, setLimit } from '../../../src/store/browse/grants';
 import type { ListedGrant } from '../../../src/store/browse/grants';
-import type { Session } from '../../../src/store/connection/session';
+import type { SqlRunner } from '../../../src/store/connection/sql-runner';
 import { editsOf, toEditable } from '../edits';
 import type { Fields } from '../fields';
 import type { Destination } from '../links';
@@ -10,8 +10,8 @@ import { expiryField, limitFields, readExpiry, readLimit } from '../terms';
 import type { LimitFields } from '../terms';
 import { findGrant, showGrants } from './grants';
 
-async function requireGrant(session: Session, query: Fields, lock = false): Promise<ListedGrant> {
-  const found = await findGrant(session, query.text('id'), { lock });
+async function requireGrant(runner: SqlRunner, query: Fields, lock = false): Promise<ListedGrant> {
+  const found = await findGrant(runner, query.text('id'), { lock });
   if (!found) throw gone('That grant');
   return found;
 }
@@ -30,25 +30,29 @@ function pageOf({ kind, id, name }: ListedGrant['holder']): Destination {
 
 /** One grant or denial, to change its expiry and its limit. */
 export const grant: Page = {
-  async show(visit) {
-    const found = await requireGrant(visit.session, visit.query);
-    const [shown] = await showGrants(visit, [found]);
+  async show(pageRequest) {
+    const found = await requireGrant(pageRequest.runner, pageRequest.query);
+    const [shown] = await showGrants(pageRequest, [found]);
     return {
       template: 'grant',
       title: found.effect === 'deny' ? 'Denial' : 'Grant',
-      data: { grant: shown, takesLimit: takesLimit(found), edit: toEditable(fieldsOf(found), visit.posted) },
+      data: {
+        grant: shown,
+        takesLimit: takesLimit(found),
+        edit: toEditable(fieldsOf(found), pageRequest.posted),
+      },
     };
   },
   actions: {
     edit: ({ core, query }, form, writing) =>
-      core.db.write(writing, async (session) => {
-        const found = await requireGrant(session, query, true);
+      core.db.write(writing, async (runner) => {
+        const found = await requireGrant(runner, query, true);
         const edits = editsOf(form, fieldsOf(found));
         const { expiry, ...ofLimit } = edits;
         if (expiry !== undefined)
-          await setExpiry(session, found.id, readExpiry(expiry)?.toISOString() ?? null);
+          await setExpiry(runner, found.id, readExpiry(expiry)?.toISOString() ?? null);
         if (takesLimit(found) && Object.keys(ofLimit).length > 0)
-          await setLimit(session, found.id, readLimit({ ...limitFields(found.limit), ...ofLimit }));
+          await setLimit(runner, found.id, readLimit({ ...limitFields(found.limit), ...ofLimit }));
         return { notice: Object.keys(edits).length > 0 ? 'saved' : 'unchanged', next: pageOf(found.holder) };
       }),
   },

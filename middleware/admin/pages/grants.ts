@@ -6,11 +6,11 @@ import { deleteGrant, lockGrant, renewGrants, searchGrants } from '../../../src/
 import type { GrantFilter, ListedGrant } from '../../../src/store/browse/grants';
 import { keyOf } from '../../../src/store/tables/grants';
 import type { HolderKind } from '../../../src/store/tables/grants';
-import type { Session } from '../../../src/store/connection/session';
+import type { SqlRunner } from '../../../src/store/connection/sql-runner';
 import type { Fields } from '../fields';
 import { href, linkTo, Paging } from '../links';
 import type { Link, Pager } from '../links';
-import type { Action, Visit } from '../page';
+import type { Action, PageRequest } from '../page';
 import { invalid } from '../problem';
 import { readExpiry, readLimit, readRecord } from '../terms';
 import { toStep } from '../wording';
@@ -24,7 +24,7 @@ export interface ShownGrant extends Step {
 }
 
 export async function showGrants(
-  { directory }: Visit,
+  { directory }: PageRequest,
   grants: readonly ListedGrant[],
 ): Promise<ShownGrant[]> {
   const people = await directory.describe(
@@ -49,37 +49,37 @@ export async function showGrants(
 
 /** One page of grants. `parameter` holds its number. */
 export async function listGrants(
-  visit: Visit,
+  pageRequest: PageRequest,
   filter: GrantFilter,
   parameter: string,
 ): Promise<{ rows: ShownGrant[]; pager: Pager }> {
-  const paging = new Paging(visit.address, parameter, 25);
-  const { rows, pager } = paging.of('Grants', await searchGrants(visit.session, filter, paging.slice));
-  return { rows: await showGrants(visit, rows), pager };
+  const paging = new Paging(pageRequest.address, parameter, 25);
+  const { rows, pager } = paging.of('Grants', await searchGrants(pageRequest.runner, filter, paging.slice));
+  return { rows: await showGrants(pageRequest, rows), pager };
 }
 
 export async function findGrant(
-  session: Session,
+  runner: SqlRunner,
   given: string,
   { lock = false } = {},
 ): Promise<ListedGrant | undefined> {
-  const id = columnType(session.idType === 'uuid' ? 'uuid' : 'bigint')?.canonical(given);
+  const id = columnType(runner.idType === 'uuid' ? 'uuid' : 'bigint')?.canonical(given);
   if (id === undefined) return undefined;
-  if (lock) await lockGrant(session, id);
-  return (await searchGrants(session, { id }, { offset: 0, count: 1 }))[0];
+  if (lock) await lockGrant(runner, id);
+  return (await searchGrants(runner, { id }, { offset: 0, count: 1 }))[0];
 }
 
 /** Removes one grant or denial. That another admin was quicker is no error. */
 export const revoking: Action = ({ core }, form, writing) =>
-  core.db.write(writing, async (session) => {
-    const grant = await findGrant(session, form.text('id'));
+  core.db.write(writing, async (runner) => {
+    const grant = await findGrant(runner, form.text('id'));
     if (!grant) return { notice: 'absent' };
-    await deleteGrant(session, grant.id);
+    await deleteGrant(runner, grant.id);
     return { notice: grant.effect === 'deny' ? 'lifted' : 'revoked' };
   });
 
 type HolderOfPage = (
-  session: Session,
+  runner: SqlRunner,
   query: Fields,
 ) => Promise<{ kind: HolderKind; id: Key; holder: Holder }>;
 
@@ -96,9 +96,9 @@ export function granting(holderOfPage: HolderOfPage): Action {
     if (!limit && form.text('period')) throw invalid('Give the limit as well as its period.');
     if (limit && effect === 'deny') throw invalid('A denial has no limit.');
 
-    const session = core.db.session(writing.transaction);
-    const { holder, ...key } = await holderOfPage(session, query);
-    const on = await readRecord(core, session, form);
+    const runner = core.db.runner(writing.transaction);
+    const { holder, ...key } = await holderOfPage(runner, query);
+    const on = await readRecord(core, runner, form);
     const options = {
       ...writing,
       ...(on && { on }),
@@ -110,8 +110,8 @@ export function granting(holderOfPage: HolderOfPage): Action {
     else if (typeof target === 'string') await terminator.deny(holder, target, options);
     else throw invalid(`Only abilities can be denied. Revoke the ${kind} instead.`);
 
-    const place = on ? await core.places.of(on, writing.transaction) : null;
-    const identity = { holder: keyOf(key), effect, on: place, tenant: tenant || null };
+    const entityKey = on ? await core.entities.of(on, writing.transaction) : null;
+    const identity = { holder: keyOf(key), effect, on: entityKey, tenant: tenant || null };
     await core.db.write(writing, (writer) => renewGrants(writer, identity, kind, [name]));
     return { notice: effect === 'allow' ? 'granted' : 'denied' };
   };

@@ -7,7 +7,7 @@ import type { BundleKind, NameRow } from '../../../src/store/browse/names';
 import { keyOf } from '../../../src/store/tables/grants';
 import type { Fields } from '../fields';
 import { linkTo, Paging } from '../links';
-import type { Action, Visit } from '../page';
+import type { Action, PageRequest } from '../page';
 import { invalid } from '../problem';
 import { limitInWords, timeInWords } from '../wording';
 import { bundleOf, requireDefinition } from './names';
@@ -73,18 +73,18 @@ function changesIn(form: Fields): Map<string, Map<string, boolean>> {
 }
 
 export async function readMatrix(
-  visit: Visit,
+  pageRequest: PageRequest,
   kind: BundleKind,
   columns: readonly NameRow[],
 ): Promise<object> {
-  const { session, address, query, posted } = visit;
+  const { runner, address, query, posted } = pageRequest;
   const holders = columns.map(({ id }) => keyOf({ kind, id }));
   const paging = new Paging(address, 'rows', ROWS);
   const filter = { search: query.search('ability'), heldBy: query.has('named') ? holders : undefined };
-  const found = await searchNames(session, 'ability', filter, paging.slice);
+  const found = await searchNames(runner, 'ability', filter, paging.slice);
   const { rows: abilities, pager } = paging.of('Abilities', found.rows, found.total);
   const covering = abilities.map(({ identifier }) => coveringNames(identifier));
-  const grants = await readCells(session, holders, [...new Set(covering.flat())]);
+  const grants = await readCells(runner, holders, [...new Set(covering.flat())]);
   const unsaved = posted?.text('do') === 'matrix' ? changesIn(posted) : undefined;
 
   const rows = abilities.map(({ identifier, name }, row) => {
@@ -122,10 +122,10 @@ export function savingMatrix(kind: BundleKind): Action {
     for (const [name, boxes] of changed) {
       const those = (isTicked: boolean): string[] =>
         [...boxes.keys()].filter((each) => boxes.get(each) === isTicked);
-      await core.db.write(writing, async (session) => {
-        const holder = keyOf({ kind, id: (await requireDefinition(session, kind, name)).id });
+      await core.db.write(writing, async (runner) => {
+        const holder = keyOf({ kind, id: (await requireDefinition(runner, kind, name)).id });
         await renewGrants(
-          session,
+          runner,
           { holder, effect: 'allow', on: null, tenant: null },
           'ability',
           those(true),

@@ -6,10 +6,10 @@ import { checkNameOf, PLURALS } from '../../../src/base/names';
 import type { NameKind } from '../../../src/base/names';
 import { addDefinition, findDefinition, searchNames, tallyHolders } from '../../../src/store/browse/names';
 import type { BundleKind, DefinitionDetails, NameRow } from '../../../src/store/browse/names';
-import type { Session } from '../../../src/store/connection/session';
+import type { SqlRunner } from '../../../src/store/connection/sql-runner';
 import { linkTo, Paging } from '../links';
 import type { Link, Pager } from '../links';
-import type { Action, Visit } from '../page';
+import type { Action, PageRequest } from '../page';
 import { CONFLICT, gone, Problem } from '../problem';
 import { capitalized, holdersInWords } from '../wording';
 
@@ -22,12 +22,12 @@ export function targetOf(kind: NameKind, name: string): BundleReference | string
 }
 
 export async function requireDefinition(
-  session: Session,
+  runner: SqlRunner,
   kind: NameKind,
   name: string,
   options?: { lock: boolean },
 ): Promise<DefinitionDetails> {
-  const found = await findDefinition(session, kind, name, options);
+  const found = await findDefinition(runner, kind, name, options);
   if (!found) throw gone(`The ${kind} ${show(name)}`);
   return found;
 }
@@ -38,15 +38,15 @@ export interface ListedName extends NameRow {
 }
 
 export async function listNames(
-  { session, address, query }: Visit,
+  { runner, address, query }: PageRequest,
   kind: NameKind,
   size?: number,
 ): Promise<{ rows: ListedName[]; pager: Pager }> {
   const paging = new Paging(address, 'page', size);
-  const found = await searchNames(session, kind, { search: query.search('q') }, paging.slice);
+  const found = await searchNames(runner, kind, { search: query.search('q') }, paging.slice);
   const { rows, pager } = paging.of(capitalized(PLURALS[kind]), found.rows, found.total);
   const tallies = await tallyHolders(
-    session,
+    runner,
     kind,
     rows.map(({ id }) => id),
   );
@@ -64,7 +64,7 @@ export function creating(kind: NameKind): Action {
   return async ({ core }, form, writing) => {
     const name = checkNameOf(kind, form.text('identifier'));
     const displayName = toDisplayName(form.text('name') || null) ?? null;
-    if (!(await core.db.write(writing, (session) => addDefinition(session, kind, name, displayName))))
+    if (!(await core.db.write(writing, (runner) => addDefinition(runner, kind, name, displayName))))
       throw new Problem(CONFLICT, `The ${kind} ${show(name)} exists already.`);
     return { notice: 'created', next: [kind, { name }] };
   };

@@ -2,13 +2,13 @@ import type { Access } from '../../../src/logic/access/access';
 import { find, NO_RECORD_GRANTS } from '../../../src/logic/access/finding';
 import { SELF } from '../../../src/logic/access/grant';
 import type { Path } from '../../../src/logic/access/grant';
-import type { Standing } from '../../../src/logic/access/standing';
+import type { EffectiveAccess } from '../../../src/logic/access/effective-access';
 import { toTenant } from '../../../src/base/names';
 import { toKey } from '../../../src/features/performers/subject';
 import { tenantsOfPerformer } from '../../../src/store/browse/performers';
 import { keyOf } from '../../../src/store/tables/grants';
 import { href, linkTo, Paging, performerHref } from '../links';
-import type { Page, Visit } from '../page';
+import type { Page, PageRequest } from '../page';
 import { gone } from '../problem';
 import { recordTypes } from '../terms';
 import { toStep } from '../wording';
@@ -29,7 +29,7 @@ function stepsOf(path: Path): Step[] {
   );
 }
 
-function deniedNames({ graph, catalogue }: Access, { holders }: Standing, now: number): string[] {
+function deniedNames({ graph, catalogue }: Access, { holders }: EffectiveAccess, now: number): string[] {
   const denied = new Set<number>();
   for (const { abilities } of [...holders.keys()].flatMap((holder) => graph.get(holder) ?? [])) {
     for (const grants of abilities.values()) {
@@ -41,9 +41,14 @@ function deniedNames({ graph, catalogue }: Access, { holders }: Standing, now: n
 }
 
 /** Denied abilities first, as they are the ones that surprise. */
-function abilitiesOf({ address, query }: Visit, access: Access, standing: Standing, now: number): object {
+function abilitiesOf(
+  { address, query }: PageRequest,
+  access: Access,
+  effective: EffectiveAccess,
+  now: number,
+): object {
   const words = query.search('ability').toLowerCase().split(/\s+/).filter(Boolean);
-  const names = [...deniedNames(access, standing, now), ...access.abilities(now)].filter((name) =>
+  const names = [...deniedNames(access, effective, now), ...access.abilities(now)].filter((name) =>
     words.every((word) => name.toLowerCase().includes(word)),
   );
 
@@ -62,32 +67,32 @@ function abilitiesOf({ address, query }: Visit, access: Access, standing: Standi
 }
 
 export const performer: Page = {
-  async show(visit) {
-    const { core, session, query, directory, address } = visit;
+  async show(pageRequest) {
+    const { core, runner, query, directory, address } = pageRequest;
     const tenant = toTenant(query.text('tenant') || null);
-    const person = await directory.find(session, query.text('id'));
-    const access = person && (await core.source.get(person.performerId, tenant, session.transaction));
+    const person = await directory.find(runner, query.text('id'));
+    const access = person && (await core.source.get(person.performerId, tenant, runner.transaction));
     if (!person || !access) throw gone('That performer');
 
     const id = person.performerId;
     const now = Date.now();
-    const standing = access.standing(() => now);
+    const effective = access.effective(() => now);
     const self = keyOf({ kind: 'performer', id });
-    const bundles = [...standing.holders].filter(([key]) => key !== SELF);
-    const tenants = await tenantsOfPerformer(session, id, TENANTS_SHOWN);
+    const bundles = [...effective.holders].filter(([key]) => key !== SELF);
+    const tenants = await tenantsOfPerformer(runner, id, TENANTS_SHOWN);
     const paths = new Paging(address, 'bundles', 25).ofAll('Roles and plans', bundles);
     const data = {
       person,
       tenant,
       tenants: [null, ...tenants].map((each) => ({ tenant: each, href: performerHref(id, each) })),
       bundles: { pager: paths.pager, rows: paths.rows.map(([, path]) => stepsOf(path)) },
-      abilities: abilitiesOf(visit, access, standing, now),
+      abilities: abilitiesOf(pageRequest, access, effective, now),
       onRecords: await listGrants(
-        visit,
+        pageRequest,
         { onRecordsOf: [self, ...bundles.map(([key]) => key)], tenant },
         'records',
       ),
-      grants: await listGrants(visit, { holder: self, search: query.search('q') }, 'page'),
+      grants: await listGrants(pageRequest, { holder: self, search: query.search('q') }, 'page'),
       kinds: ['role', 'ability', 'plan'],
       types: recordTypes(core),
       why: href('why', { id, tenant }),
@@ -97,8 +102,8 @@ export const performer: Page = {
   },
   actions: {
     revoke: revoking,
-    grant: granting((session, query) => {
-      const id = toKey(session.idType, query.text('id'));
+    grant: granting((runner, query) => {
+      const id = toKey(runner.idType, query.text('id'));
       if (id === undefined) throw gone('That performer');
       return Promise.resolve({ kind: 'performer', id, holder: { performerId: id } });
     }),

@@ -3,31 +3,31 @@ import { MOST_FOUND } from '../directory';
 import type { Person } from '../directory';
 import { linkTo, Paging } from '../links';
 import type { Pager } from '../links';
-import type { Page, Visit } from '../page';
+import type { Page, PageRequest } from '../page';
 
 const BUNDLES_SHOWN = 4;
 
 async function find({
-  session,
+  runner,
   query,
   address,
   directory,
-}: Visit): Promise<{ people: Person[]; pager?: Pager; isCut?: boolean }> {
+}: PageRequest): Promise<{ people: Person[]; pager?: Pager; isCut?: boolean }> {
   const text = query.search('q');
   if (text) {
-    const found = await directory.search(session, text);
+    const found = await directory.search(runner, text);
     return { people: found.slice(0, MOST_FOUND), isCut: found.length > MOST_FOUND };
   }
   const paging = new Paging(address, 'page');
-  const { rows, pager } = paging.of('Performers', await listPerformers(session, paging.slice));
+  const { rows, pager } = paging.of('Performers', await listPerformers(runner, paging.slice));
   return { people: await directory.describe(rows), pager };
 }
 
 export const performers: Page = {
-  async show(visit) {
-    const { people, pager, isCut } = await find(visit);
+  async show(pageRequest) {
+    const { people, pager, isCut } = await find(pageRequest);
     const ids = people.map(({ performerId }) => performerId);
-    const held = await bundlesOfPerformers(visit.session, ids, BUNDLES_SHOWN + 1);
+    const held = await bundlesOfPerformers(pageRequest.runner, ids, BUNDLES_SHOWN + 1);
     const rows = people.map((person) => {
       const theirs = held.filter(({ performerId }) => performerId === person.performerId);
       return {

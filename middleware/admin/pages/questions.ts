@@ -7,10 +7,10 @@ import { findIds, unknownNameError } from '../../../src/store/tables/definitions
 import { MOST_FOUND } from '../directory';
 import type { Person } from '../directory';
 import { href, performerHref } from '../links';
-import type { Page, Visit } from '../page';
+import type { Page, PageRequest } from '../page';
 import { attempt, gone, invalid } from '../problem';
 import { readRecord, recordTypes } from '../terms';
-import { placeInWords, toStep } from '../wording';
+import { entityInWords, toStep } from '../wording';
 
 const REASONS: Partial<Record<Cause['reason'], string>> = {
   granted: 'This path of grants allows it.',
@@ -26,30 +26,30 @@ interface Question {
   readonly words: string;
 }
 
-async function readQuestion({ core, session, query }: Visit): Promise<Question> {
+async function readQuestion({ core, runner, query }: PageRequest): Promise<Question> {
   const ability = checkNameOf('ability', query.text('ability'));
   // A check would simply say no, and the admin would look for a missing grant rather than a typo.
-  if ((await findIds(session, 'ability', [ability])).size === 0)
-    throw await unknownNameError(session, 'ability', ability);
-  const record = await readRecord(core, session, query);
+  if ((await findIds(runner, 'ability', [ability])).size === 0)
+    throw await unknownNameError(runner, 'ability', ability);
+  const record = await readRecord(core, runner, query);
   const tenant = query.text('tenant') || null;
-  const place = record && (await core.places.of(record, session.transaction));
-  const words = [ability, place && `on ${placeInWords(place)}`, tenant && `in tenant ${tenant}`];
+  const entityKey = record && (await core.entities.of(record, runner.transaction));
+  const words = [ability, entityKey && `on ${entityInWords(entityKey)}`, tenant && `in tenant ${tenant}`];
   return { ability, record, tenant, words: words.filter(Boolean).join(' ') };
 }
 
 /** Labels need not be unique, so the key counts for as long as the label beside it is left alone. */
-async function peopleMeant({ session, query, directory }: Visit): Promise<Person[]> {
+async function peopleMeant({ runner, query, directory }: PageRequest): Promise<Person[]> {
   const text = query.search('performer');
-  const chosen = await directory.find(session, query.text('id'));
+  const chosen = await directory.find(runner, query.text('id'));
   if (chosen && (text === '' || text === chosen.text)) return [chosen];
   if (text === '' && query.text('id')) throw gone('That performer');
-  return text ? directory.identify(session, text) : [];
+  return text ? directory.identify(runner, text) : [];
 }
 
-async function explain(visit: Visit, person: Person): Promise<object> {
-  const { ability, record, tenant, words } = await readQuestion(visit);
-  const loaded = await visit.terminator.load({ performerId: person.performerId }, { tenant });
+async function explain(pageRequest: PageRequest, person: Person): Promise<object> {
+  const { ability, record, tenant, words } = await readQuestion(pageRequest);
+  const loaded = await pageRequest.terminator.load({ performerId: person.performerId }, { tenant });
   const { allowed, reason, path } = await loaded.explain(
     record ? hasAbility(ability, record) : hasAbility(ability),
   );
@@ -65,27 +65,27 @@ async function explain(visit: Visit, person: Person): Promise<object> {
 }
 
 export const why: Page = {
-  async show(visit) {
-    const { query, address } = visit;
-    const people = await peopleMeant(visit);
+  async show(pageRequest) {
+    const { query, address } = pageRequest;
+    const people = await peopleMeant(pageRequest);
     const person = people.length === 1 ? people[0] : undefined;
     const { result: answer, problem } = await attempt(async () => {
       if (people.length === 0 && query.text('performer'))
         throw invalid(`No performer matches ${show(query.text('performer'))}.`);
-      return person && query.text('ability') ? explain(visit, person) : undefined;
+      return person && query.text('ability') ? explain(pageRequest, person) : undefined;
     });
     const choices = (person ? [] : people.slice(0, MOST_FOUND)).map((each) => ({
       ...each,
       href: address.with({ id: each.performerId, performer: null }),
     }));
-    const data = { person, choices, answer, types: recordTypes(visit.core) };
+    const data = { person, choices, answer, types: recordTypes(pageRequest.core) };
     return { template: 'why', title: 'Why?', section: 'why', data, problem };
   },
 };
 
-async function listAllowed(visit: Visit): Promise<object> {
-  const { terminator, directory, query, address } = visit;
-  const { ability, record, tenant, words } = await readQuestion(visit);
+async function listAllowed(pageRequest: PageRequest): Promise<object> {
+  const { terminator, directory, query, address } = pageRequest;
+  const { ability, record, tenant, words } = await readQuestion(pageRequest);
   const options = { tenant, limit: 50, after: query.text('after') || null };
   const { items, next } = await (record
     ? terminator.whoCan(ability, record, options)
@@ -102,15 +102,15 @@ async function listAllowed(visit: Visit): Promise<object> {
 }
 
 export const who: Page = {
-  async show(visit) {
+  async show(pageRequest) {
     const { result: answer, problem } = await attempt(async () =>
-      visit.query.text('ability') ? listAllowed(visit) : undefined,
+      pageRequest.query.text('ability') ? listAllowed(pageRequest) : undefined,
     );
     return {
       template: 'who',
       title: 'Who can?',
       section: 'who',
-      data: { answer, types: recordTypes(visit.core) },
+      data: { answer, types: recordTypes(pageRequest.core) },
       problem,
     };
   },

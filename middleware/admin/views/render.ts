@@ -2,7 +2,7 @@ import { Eta } from 'eta';
 import { ASSET_LINKS } from '../assets';
 import type { Link } from '../links';
 import { NOTICES, SECTIONS } from '../page';
-import type { View, Visit } from '../page';
+import type { View, PageRequest } from '../page';
 import { TEMPLATES } from './templates';
 
 /** What surrounds every page. */
@@ -24,8 +24,8 @@ function compile(): Eta {
 }
 
 /** Without a visit, for a request whose address could not even be read. */
-export function render(frame: Frame, view: View, visit?: Visit): string {
-  const { address, query, posted } = visit ?? {};
+export function render(frame: Frame, view: View, pageRequest?: PageRequest): string {
+  const { address, query, posted } = pageRequest ?? {};
   const page = {
     title: view.title,
     section: view.section,

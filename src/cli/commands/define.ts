@@ -22,14 +22,14 @@ async function define(invocation: Invocation, texts: string[], flags: Flags): Pr
   const author = authorOf(flags, invocation.shell.env);
   const display = flags.name === undefined ? {} : { name: flags.name };
 
-  const changes = await core.db.write(author, async (session) => {
+  const changes = await core.db.write(author, async (runner) => {
     const done = [];
     for (const [target, { kind, name }] of names) {
-      const existed = (await findIds(session, kind, [name])).size > 0;
+      const existed = (await findIds(runner, kind, [name])).size > 0;
       const definitions = kind === 'ability' ? [{ identifier: name, ...display }] : { [name]: display };
       await terminator.define(
         { [PLURALS[kind]]: definitions },
-        { ...author, transaction: session.transaction },
+        { ...author, transaction: runner.transaction },
       );
       done.push({ outcome: existed ? (flags.name === undefined ? 'unchanged' : 'named') : 'added', target });
     }

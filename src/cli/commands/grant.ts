@@ -8,7 +8,7 @@ import { formatName, formatOn, parseHolder, parseLimit } from '../../features/no
 import type { HolderNotation } from '../../features/notation/notation';
 import { findPerformerBy } from '../../store/browse/grant-search';
 import { createPerformer } from '../../store/tables/performers';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import type { Connection, Invocation } from '../invocation';
 import { authorOf, jsonOption, parseTime, valued, withAuthor } from '../options';
 import type { AuthorFlags } from '../options';
@@ -47,12 +47,11 @@ interface Request {
 }
 
 /** A mistyped identifier would make a denial miss, and a key written as one would make a grant miss. */
-async function createIfNew(session: Session, { call, holder, flags }: Request): Promise<boolean> {
-  if (!('identifier' in holder) || (await findPerformerBy(session, 'identifier', holder.identifier)))
+async function createIfNew(runner: SqlRunner, { call, holder, flags }: Request): Promise<boolean> {
+  if (!('identifier' in holder) || (await findPerformerBy(runner, 'identifier', holder.identifier)))
     return false;
-  const isMeant =
-    flags.create ?? (call === 'grant' && toKey(session.idType, holder.identifier) === undefined);
-  if (isMeant) await createPerformer(session, holder.identifier);
+  const isMeant = flags.create ?? (call === 'grant' && toKey(runner.idType, holder.identifier) === undefined);
+  if (isMeant) await createPerformer(runner, holder.identifier);
   return isMeant;
 }
 
@@ -65,20 +64,20 @@ function outcomeOf(before: ListedGrant | undefined, after: ListedGrant | undefin
 async function write(invocation: Invocation, { terminator, core }: Connection, request: Request) {
   const { call, effect, targets, flags } = request;
   const author = authorOf(flags, invocation.shell.env);
-  return core.db.write(author, async (session) => {
-    const { transaction } = session;
-    await findTargets(session, targets);
-    const createdPerformer = await createIfNew(session, request);
+  return core.db.write(author, async (runner) => {
+    const { transaction } = runner;
+    await findTargets(runner, targets);
+    const createdPerformer = await createIfNew(runner, request);
     const advice = call === 'grant' || call === 'deny' ? ' Add --create to make a new one.' : '';
-    const holder = await findHolder(session, request.holder, advice);
+    const holder = await findHolder(runner, request.holder, advice);
     const entity = flags.on && toEntity(flags.on);
     const scope = {
-      on: entity ? await core.places.of(entity, transaction) : null,
+      on: entity ? await core.entities.of(entity, transaction) : null,
       tenant: flags.tenant ?? null,
     };
     const read = async (): Promise<Map<string, ListedGrant>> => {
-      const filter = { holder: holder.key, targets: await findTargets(session, targets), effect, scope };
-      return new Map((await listedGrants(session, filter)).map((grant) => [grant.target, grant]));
+      const filter = { holder: holder.key, targets: await findTargets(runner, targets), effect, scope };
+      return new Map((await listedGrants(runner, filter)).map((grant) => [grant.target, grant]));
     };
 
     const before = await read();
@@ -111,16 +110,16 @@ async function write(invocation: Invocation, { terminator, core }: Connection, r
 /** A command touches exactly one grant of each target. These are the others that undo what it seems to do. */
 async function surprises(connection: Connection, holder: FoundHolder, request: Request): Promise<string[]> {
   const { call, effect, targets, flags } = request;
-  const { session } = connection;
+  const { runner } = connection;
   const notes = [];
   if (call === 'revoke' || call === 'removeDeny') {
     const filter = {
       holder: holder.key,
-      targets: await findTargets(session, targets),
+      targets: await findTargets(runner, targets),
       effect,
       most: MOST_NOTES,
     };
-    const others = (await listedGrants(session, filter)).filter(({ expired }) => !expired);
+    const others = (await listedGrants(runner, filter)).filter(({ expired }) => !expired);
     notes.push(...others.map((grant) => `note: This stays: ${describeGrant(grant)}.`));
   }
   if (!holder.performer || effect === 'deny') return notes;
@@ -142,7 +141,7 @@ async function change(invocation: Invocation, request: Request): Promise<void> {
   for (const { kind } of targets)
     checkShape({ holder: request.holder.kind, target: kind, effect, hasOn: false, hasLimit: false });
   const connection = await invocation.connect();
-  const { session } = connection;
+  const { runner } = connection;
   const { holder, createdPerformer, changes } = await write(invocation, connection, request);
 
   await terminal.result(flags.json, { createdPerformer, changes }, () => [
@@ -155,7 +154,7 @@ async function change(invocation: Invocation, request: Request): Promise<void> {
         : grant.outcome.padEnd(11) + describeListed(grant),
     ),
   ]);
-  await warnOfNoTable(terminal, session, flags.on);
+  await warnOfNoTable(terminal, runner, flags.on);
   await terminal.note(await surprises(connection, holder, request));
 }
 

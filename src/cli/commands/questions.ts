@@ -39,12 +39,12 @@ export async function explainTarget(
 }
 
 /** Only the app knows which column holds a record's tenant. */
-async function warnOfEntity({ terminal }: Invocation, { session }: Connection, { on }: Flags): Promise<void> {
-  await warnOfNoTable(terminal, session, on);
+async function warnOfEntity({ terminal }: Invocation, { runner }: Connection, { on }: Flags): Promise<void> {
+  await warnOfNoTable(terminal, runner, on);
   if (!on?.id) return;
   const type = typeName(parseTypeName(on.type));
   if (
-    (await listWiredTables(session)).some((table) => table.purpose === 'track' && typeName(table) === type)
+    (await listWiredTables(runner)).some((table) => table.purpose === 'track' && typeName(table) === type)
   ) {
     await terminal.note(
       `note: This answer is from grants alone. If the app tracks ${type} with a tenant, it also refuses records of other tenants.`,
@@ -55,8 +55,8 @@ async function warnOfEntity({ terminal }: Invocation, { session }: Connection, {
 async function explain(invocation: Invocation, holder: string, asked: string, flags: Flags): Promise<void> {
   const [named, target] = [requirePerformer(parseHolder(holder)), parseLooseTarget(asked)];
   const connection = await invocation.connect();
-  const performer = await findPerformer(connection.session, named);
-  await findTargets(connection.session, [target]);
+  const performer = await findPerformer(connection.runner, named);
+  await findTargets(connection.runner, [target]);
   const explanation = await explainTarget(connection, performer, target, flags);
   // One rule has one cause, so any further line break is stored text.
   const [verdict = '', ...cause] = explanation.toString().split('\n');
@@ -71,8 +71,8 @@ async function whoCan(invocation: Invocation, asked: string, flags: Flags): Prom
       `who-can takes an ability. "terminator show" lists who holds a ${target.kind}.`,
     );
   const connection = await invocation.connect();
-  const { terminator, session } = connection;
-  await findTargets(session, [target]);
+  const { terminator, runner } = connection;
+  await findTargets(runner, [target]);
   const { on, tenant } = flags;
   await printPages(invocation.terminal, flags, {
     read: (page) =>

@@ -4,7 +4,7 @@ import { SetupError } from '../../base/errors';
 import { typeName } from '../../logic/records/table';
 import { openDatabase } from '../../features/instance/setup';
 import { countRows, createDatabase, listWiredTables } from '../../store/schema/status';
-import { driverErrorOf } from '../../store/connection/session';
+import { driverErrorOf } from '../../store/connection/sql-runner';
 import { describeAddress } from '../database-url';
 import type { Invocation } from '../invocation';
 import { idTypeOption, jsonOption } from '../options';
@@ -20,7 +20,7 @@ async function ensureDatabase(invocation: Invocation): Promise<boolean> {
   }
   const { address } = invocation.url;
   const createFrom = (database: string): Promise<boolean> =>
-    createDatabase(openDatabase(invocation.pool(database), {}).session(null), address.database);
+    createDatabase(openDatabase(invocation.pool(database), {}).runner(null), address.database);
   try {
     return await createFrom('postgres').catch((error: unknown) => {
       if (driverErrorOf(error).code !== '3D000') throw error;
@@ -58,12 +58,12 @@ async function setup(invocation: Invocation, flags: { idType?: IdType; json?: bo
 
 async function status(invocation: Invocation, { json }: { json?: boolean }): Promise<void> {
   const { terminal, schema } = invocation;
-  const { session } = await invocation.connect();
-  const { idType } = session;
+  const { runner } = await invocation.connect();
+  const { idType } = runner;
   terminal.progress('Counting');
   const version = (await invocation.schemaState())?.version;
-  const counts = await countRows(session);
-  const wired = await listWiredTables(session);
+  const counts = await countRows(runner);
+  const wired = await listWiredTables(runner);
   const tables = (purpose: string): string[] => wired.filter((t) => t.purpose === purpose).map(typeName);
   const [attached, tracked] = [tables('attach'), tables('track')];
   const { address } = invocation.url;

@@ -20,9 +20,9 @@ function section(title: string, lines: readonly string[]): string[] {
 }
 
 async function showDefinitions(invocation: Invocation, { json }: Flags): Promise<void> {
-  const { session } = await invocation.connect();
+  const { runner } = await invocation.connect();
   const all: Record<string, StoredDefinition[]> = {};
-  for (const kind of NAME_KINDS) all[PLURALS[kind]] = await listDefinitions(session, kind);
+  for (const kind of NAME_KINDS) all[PLURALS[kind]] = await listDefinitions(runner, kind);
   const lines = NAME_KINDS.flatMap((kind) =>
     (all[PLURALS[kind]] ?? []).map(
       ({ identifier, name }) => word(formatName({ kind, name: identifier })) + (name ? `  ${name}` : ''),
@@ -34,9 +34,9 @@ async function showDefinitions(invocation: Invocation, { json }: Flags): Promise
 }
 
 async function showPerformer(invocation: Invocation, named: PerformerNotation, flags: Flags): Promise<void> {
-  const { terminator, session } = await invocation.connect();
-  const { holder, key, name, performer } = await findHolder(session, named);
-  const grants = await listedGrants(session, { holder: key });
+  const { terminator, runner } = await invocation.connect();
+  const { holder, key, name, performer } = await findHolder(runner, named);
+  const grants = await listedGrants(runner, { holder: key });
   const access = (await terminator.load(holder, { tenant: flags.tenant })).toJSON();
   const held = NAME_KINDS.toReversed().flatMap((kind) =>
     access[PLURALS[kind]].map((each) => word(formatName({ kind, name: each }))),
@@ -54,11 +54,11 @@ async function showPerformer(invocation: Invocation, named: PerformerNotation, f
 }
 
 async function showTarget(invocation: Invocation, target: NameReference, { json }: Flags): Promise<void> {
-  const { session } = await invocation.connect();
-  const targets = await findTargets(session, [target]);
+  const { runner } = await invocation.connect();
+  const targets = await findTargets(runner, [target]);
   const [key] = targets;
-  const grants = key && target.kind !== 'ability' ? await listedGrants(session, { holder: key }) : undefined;
-  const heldBy = await listedGrants(session, { targets });
+  const grants = key && target.kind !== 'ability' ? await listedGrants(runner, { holder: key }) : undefined;
+  const heldBy = await listedGrants(runner, { targets });
   await invocation.terminal.result(json, { target: formatName(target), grants, heldBy }, () => [
     word(formatName(target)),
     ...(grants ? section('Own grants and denials:', grants.map(describeListed)) : []),

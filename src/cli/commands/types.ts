@@ -4,7 +4,7 @@ import { InvalidArgumentError, TerminatorError } from '../../base/errors';
 import { isPattern, NAME_KINDS, PLURALS } from '../../base/names';
 import { quote } from '../../features/notation/notation';
 import { listDefinitions } from '../../store/schema/status';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import type { Invocation } from '../invocation';
 import { valued } from '../options';
 
@@ -15,10 +15,10 @@ interface Flags {
   readonly check?: boolean;
 }
 
-async function declarations(session: Session): Promise<string> {
+async function declarations(runner: SqlRunner): Promise<string> {
   const members = [];
   for (const kind of NAME_KINDS) {
-    const names = (await listDefinitions(session, kind))
+    const names = (await listDefinitions(runner, kind))
       .map(({ identifier }) => identifier)
       .filter((name) => kind !== 'ability' || !isPattern(name));
     const union = names.map((name) => `\n      | ${quote(name)}`).join('');
@@ -49,7 +49,7 @@ async function types(invocation: Invocation, { out, check }: Flags): Promise<voi
   const { terminal, shell } = invocation;
   if (check && out === undefined)
     throw new InvalidArgumentError('--check needs the file to compare, in --out.');
-  const wanted = await declarations((await invocation.connect()).session);
+  const wanted = await declarations((await invocation.connect()).runner);
   if (out === undefined) return terminal.document(wanted);
 
   const file = path.resolve(shell.cwd(), out);

@@ -79,13 +79,13 @@ export function auditCalls(core: Core): AuditCalls {
     async trimAudit(options) {
       checkOptions('trimAudit()', options, ['before', ...WRITE_OPTIONS]);
       const before = toTime('before', options.before);
-      return db.write(options, (session) => deleteEntriesBefore(session, before));
+      return db.write(options, (runner) => deleteEntriesBefore(runner, before));
     },
 
     async pruneExpired(options = {}) {
       checkOptions('pruneExpired()', options, WRITE_OPTIONS);
-      return db.write({ ...options, reason: options.reason ?? 'Expired' }, (session) =>
-        deleteExpiredGrants(session, new Date().toISOString()),
+      return db.write({ ...options, reason: options.reason ?? 'Expired' }, (runner) =>
+        deleteExpiredGrants(runner, new Date().toISOString()),
       );
     },
   };

@@ -6,15 +6,15 @@ import type { Core } from '../instance/core';
 import { decisions } from '../../base/diagnostics';
 import { InvalidArgumentError, NoPerformerError } from '../../base/errors';
 import { toTenant } from '../../base/names';
-import { andThen } from '../../base/eventually';
-import type { Eventually } from '../../base/eventually';
+import { andThen } from '../../base/maybe-promise';
+import type { MaybePromise } from '../../base/maybe-promise';
 import type { Tenant } from '../../base/names';
 import { describeRule } from '../../logic/rules/describe';
 import type { RuleNode } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
 import { isSoftDeleted } from '../../store/connection/sequelize-internals';
-import { performerIsGone } from '../../store/connection/session';
-import { Loaded } from './loaded-performer';
+import { performerIsGone } from '../../store/connection/sql-runner';
+import { LoadedPerformerImpl } from './loaded-performer';
 import { performerIdOf, requirePerformerId } from '../performers/subject';
 
 export interface LoadOptions extends ReadOptions {
@@ -34,8 +34,8 @@ export function loadPerformerOf(
   core: Core,
   subject: unknown,
   options: LoadOptions,
-): Eventually<Loaded | undefined> {
-  if (subject instanceof Loaded) return reload(core, subject, options);
+): MaybePromise<LoadedPerformerImpl | undefined> {
+  if (subject instanceof LoadedPerformerImpl) return reload(core, subject, options);
   const performerId = actingPerformerId(core, subject);
   return performerId === null
     ? undefined
@@ -45,11 +45,17 @@ export function loadPerformerOf(
 const NO_OPTIONS: LoadOptions = {};
 
 /** No async function, as the frame of one is a fifth of a warm load. */
-export function loadOrThrow(core: Core, subject: unknown, options = NO_OPTIONS): Promise<Loaded> {
+export function loadOrThrow(
+  core: Core,
+  subject: unknown,
+  options = NO_OPTIONS,
+): Promise<LoadedPerformerImpl> {
   try {
     if (options !== NO_OPTIONS) checkOptions('load()', options, ['tenant', 'transaction']);
     const loading = loadPerformerOf(core, subject, options);
-    return loading instanceof Loaded ? Promise.resolve(loading) : awaitPerformer(core, subject, loading);
+    return loading instanceof LoadedPerformerImpl
+      ? Promise.resolve(loading)
+      : awaitPerformer(core, subject, loading);
   } catch (error) {
     return Promise.reject(error as Error);
   }
@@ -58,8 +64,8 @@ export function loadOrThrow(core: Core, subject: unknown, options = NO_OPTIONS):
 async function awaitPerformer(
   core: Core,
   subject: unknown,
-  loading: Eventually<Loaded | undefined>,
-): Promise<Loaded> {
+  loading: MaybePromise<LoadedPerformerImpl | undefined>,
+): Promise<LoadedPerformerImpl> {
   const performer = await loading;
   if (performer) return performer;
   requirePerformerId(core, subject);
@@ -68,12 +74,16 @@ async function awaitPerformer(
   throw performerIsGone();
 }
 
-function reload(core: Core, earlier: Loaded, options: LoadOptions): Eventually<Loaded | undefined> {
-  const file = Loaded.caseFileOf(earlier);
-  if (file.core.db.schema !== core.db.schema)
+function reload(
+  core: Core,
+  earlier: LoadedPerformerImpl,
+  options: LoadOptions,
+): MaybePromise<LoadedPerformerImpl | undefined> {
+  const state = LoadedPerformerImpl.stateOf(earlier);
+  if (state.core.db.schema !== core.db.schema)
     throw new InvalidArgumentError('This performer belongs to another schema.');
   const tenant = options.tenant === undefined ? earlier.tenant : toTenant(options.tenant);
-  const transaction = file.core === core ? file.transactionFor(options) : options.transaction;
+  const transaction = state.core === core ? state.transactionFor(options) : options.transaction;
   return loadById(core, earlier.performerId, earlier.user, tenant, { transaction });
 }
 
@@ -83,12 +93,12 @@ export function loadById(
   user: unknown,
   tenant: string | null,
   options: ReadOptions,
-): Eventually<Loaded | undefined> {
+): MaybePromise<LoadedPerformerImpl | undefined> {
   const transaction = core.db.transactionOf(options);
   const access = core.source.get(performerId, tenant, transaction);
   return access instanceof Promise
     ? whenRead(access, core, performerId, user, tenant, transaction)
-    : access && new Loaded(core, access, performerId, user, tenant, transaction);
+    : access && new LoadedPerformerImpl(core, access, performerId, user, tenant, transaction);
 }
 
 /** Apart from `loadById`, where a closure would cost every warm load an allocation. */
@@ -96,14 +106,19 @@ async function whenRead(
   reading: Promise<Access | undefined>,
   core: Core,
   ...who: [performerId: Key, user: unknown, tenant: string | null, transaction: Transaction | null]
-): Promise<Loaded | undefined> {
+): Promise<LoadedPerformerImpl | undefined> {
   const access = await reading;
-  return access && new Loaded(core, access, ...who);
+  return access && new LoadedPerformerImpl(core, access, ...who);
 }
 
 /** The one place where a decision becomes yes or no for someone who may have no performer. */
-export function allows(performer: Loaded | undefined, rule: RuleNode, context: unknown): Eventually<boolean> {
-  if (performer) return andThen(Loaded.decide(performer, rule, context), ({ value }) => value === true);
+export function allows(
+  performer: LoadedPerformerImpl | undefined,
+  rule: RuleNode,
+  context: unknown,
+): MaybePromise<boolean> {
+  if (performer)
+    return andThen(LoadedPerformerImpl.decide(performer, rule, context), ({ value }) => value === true);
   if (decisions.hasSubscribers) {
     decisions.publish({ performerId: null, tenant: null, rule: describeRule(rule), allowed: false });
   }

@@ -7,8 +7,8 @@ import type { PerformerJSON } from '../../base/performer-json';
 import type { Core } from '../instance/core';
 import { decisions } from '../../base/diagnostics';
 import { ForbiddenError, InvalidArgumentError } from '../../base/errors';
-import { andThen } from '../../base/eventually';
-import type { Eventually } from '../../base/eventually';
+import { andThen } from '../../base/maybe-promise';
+import type { MaybePromise } from '../../base/maybe-promise';
 import { consume, readUsage, release } from '../quotas/quota';
 import type { Consumption, ReleaseOptions, Usage } from '../quotas/types';
 import type { Entity } from '../../logic/records/types';
@@ -22,9 +22,9 @@ import type { Loader } from '../../logic/rules/operand';
 import { toRule } from '../../logic/rules/rule';
 import type { RuleNode, Rules } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
-import { CaseFile } from './case-file';
+import { PerformerState } from './performer-state';
 import { rulesByField, valuesOf } from './fields';
-import { PerformerJudge } from './judge';
+import { PerformerEvaluator } from './evaluator';
 import type { FieldOptions, FieldRules, LoadedPerformer, PickOptions } from './types';
 import { whereFor } from './where';
 
@@ -38,11 +38,11 @@ function misuse(method: string, name: unknown): InvalidArgumentError {
   );
 }
 
-export class Loaded implements LoadedPerformer {
+export class LoadedPerformerImpl implements LoadedPerformer {
   readonly #core: Core;
   readonly #access: Access;
   readonly #transaction: Transaction | null;
-  #file: CaseFile | undefined;
+  #state: PerformerState | undefined;
 
   constructor(
     core: Core,
@@ -59,13 +59,13 @@ export class Loaded implements LoadedPerformer {
 
   /** Evaluates a rule, without a promise where it needs none. Static, to stay out of what apps see. */
   static decide(
-    performer: Loaded,
+    performer: LoadedPerformerImpl,
     rule: RuleNode,
     context: unknown,
     options = NO_OPTIONS,
-  ): Eventually<Outcome> {
-    const file = performer.#caseFile();
-    const outcome = evaluate(rule, new PerformerJudge(file, context, file.transactionFor(options)));
+  ): MaybePromise<Outcome> {
+    const state = performer.#caseFile();
+    const outcome = evaluate(rule, new PerformerEvaluator(state, context, state.transactionFor(options)));
     if (!decisions.hasSubscribers) return outcome;
     return andThen(outcome, (settled) => {
       performer.#publish(describeRule(rule), settled.value === true);
@@ -73,26 +73,26 @@ export class Loaded implements LoadedPerformer {
     });
   }
 
-  static caseFileOf(performer: Loaded): CaseFile {
+  static stateOf(performer: LoadedPerformerImpl): PerformerState {
     return performer.#caseFile();
   }
 
   get roles(): string[] {
-    return [...this.#access.standing(Date.now).roles].sort();
+    return [...this.#access.effective(Date.now).roles].sort();
   }
 
   get plans(): string[] {
-    return [...this.#access.standing(Date.now).plans].sort();
+    return [...this.#access.effective(Date.now).plans].sort();
   }
 
   hasRole(name: string): boolean {
     if (arguments.length !== 1 || typeof name !== 'string') throw misuse('hasRole', name);
-    return this.#answer('hasRole', name, this.#access.standing(Date.now).roles.has(name));
+    return this.#answer('hasRole', name, this.#access.effective(Date.now).roles.has(name));
   }
 
   hasPlan(name: string): boolean {
     if (arguments.length !== 1 || typeof name !== 'string') throw misuse('hasPlan', name);
-    return this.#answer('hasPlan', name, this.#access.standing(Date.now).plans.has(name));
+    return this.#answer('hasPlan', name, this.#access.effective(Date.now).plans.has(name));
   }
 
   hasAbility(name: string): boolean {
@@ -143,7 +143,9 @@ export class Loaded implements LoadedPerformer {
     checkOptions('fields()', options, ['context', 'transaction']);
     const allowed = await Promise.all(
       rulesByField(record, rules).map(async ([field, rule]) =>
-        (await Loaded.decide(this, rule, options.context, options)).value === true ? [field as Field] : [],
+        (await LoadedPerformerImpl.decide(this, rule, options.context, options)).value === true
+          ? [field as Field]
+          : [],
       ),
     );
     return allowed.flat();
@@ -174,19 +176,19 @@ export class Loaded implements LoadedPerformer {
 
   toJSON(): PerformerJSON {
     const now = Date.now();
-    const standing = this.#access.standing(() => now);
+    const effective = this.#access.effective(() => now);
     return {
       performerId: this.performerId,
       tenant: this.tenant,
-      roles: [...standing.roles].sort(),
-      plans: [...standing.plans].sort(),
+      roles: [...effective.roles].sort(),
+      plans: [...effective.plans].sort(),
       abilities: this.#access.abilities(now),
-      validUntil: standing.until === Infinity ? null : new Date(standing.until).toISOString(),
+      validUntil: effective.until === Infinity ? null : new Date(effective.until).toISOString(),
     };
   }
 
-  #caseFile(): CaseFile {
-    return (this.#file ??= new CaseFile(this.#core, this.#access, this, this.#transaction));
+  #caseFile(): PerformerState {
+    return (this.#state ??= new PerformerState(this.#core, this.#access, this, this.#transaction));
   }
 
   #outcome(
@@ -194,9 +196,9 @@ export class Loaded implements LoadedPerformer {
     rules: Rules,
     context: unknown,
     options: ReadOptions | undefined,
-  ): Eventually<Outcome> {
+  ): MaybePromise<Outcome> {
     if (options !== undefined) checkOptions(call, options, ['transaction']);
-    return Loaded.decide(this, toRule(rules), context, options);
+    return LoadedPerformerImpl.decide(this, toRule(rules), context, options);
   }
 
   #answer(method: string, name: string, allowed: boolean): boolean {

@@ -1,18 +1,18 @@
 import { isPlainObject } from '../../base/arguments';
-import { adopt } from '../../base/eventually';
-import type { Eventually } from '../../base/eventually';
+import { adopt } from '../../base/maybe-promise';
+import type { MaybePromise } from '../../base/maybe-promise';
 import type { Loader } from '../../logic/rules/operand';
 
 /** What loaders have found in one context. */
 export class LoaderResults {
-  readonly #results = new Map<Loader, Eventually<unknown>>();
+  readonly #results = new Map<Loader, MaybePromise<unknown>>();
 
   constructor(
     private readonly context: unknown,
     readonly inputs: readonly unknown[] = [],
   ) {}
 
-  get(loader: Loader): Eventually<unknown> {
+  get(loader: Loader): MaybePromise<unknown> {
     if (!this.#results.has(loader)) this.#results.set(loader, adopt(loader(this.context)));
     return this.#results.get(loader);
   }

@@ -3,25 +3,25 @@ import type { Key } from '../../../models';
 import type { Access } from '../../logic/access/access';
 import type { RecordGrants } from '../../logic/access/finding';
 import { Contents, SELF } from '../../logic/access/grant';
-import type { GrantGraph, HeldGrant, Place } from '../../logic/access/grant';
+import type { GrantGraph, HeldGrant, EntityKey } from '../../logic/access/grant';
 import { LIMITS } from '../../base/limits';
 import type { TenantTable } from '../../logic/records/tracking';
 import { toHeldGrant } from '../../store/tables/grant-rows';
 import { keyOf } from '../../store/tables/grants';
 import { readFacts } from '../../store/decisions/record-facts';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 
 type Ask =
-  | { readonly place: Place; readonly abilities: readonly string[] }
+  | { readonly entityKey: EntityKey; readonly abilities: readonly string[] }
   | { readonly table: TenantTable; readonly id: string };
 
 interface Answers {
-  readonly byPlace: Map<string, Map<string, HeldGrant[]>>;
+  readonly byEntity: Map<string, Map<string, HeldGrant[]>>;
   readonly roles: GrantGraph;
   readonly tenants: Map<TenantTable, Map<string, string | null>>;
 }
 
-const placeKey = (type: string | undefined, id: string | null): string => JSON.stringify([type, id]);
+const entityKeyText = (type: string | undefined, id: string | null): string => JSON.stringify([type, id]);
 
 function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
   if (!lists.get(key)?.push(value)) lists.set(key, [value]);
@@ -35,15 +35,15 @@ export class RecordQuestions {
   );
 
   constructor(
-    private readonly session: Session,
+    private readonly runner: SqlRunner,
     private readonly access: Access,
     private readonly performerId: Key,
     private readonly tenant: string | null,
   ) {}
 
-  async grantsOn(place: Place, abilities: readonly string[]): Promise<RecordGrants> {
-    const { byPlace, roles } = await this.#batches.load({ place, abilities });
-    return { byHolder: byPlace.get(placeKey(place.type, place.id)) ?? new Map(), roles };
+  async grantsOn(entityKey: EntityKey, abilities: readonly string[]): Promise<RecordGrants> {
+    const { byEntity, roles } = await this.#batches.load({ entityKey, abilities });
+    return { byHolder: byEntity.get(entityKeyText(entityKey.type, entityKey.id)) ?? new Map(), roles };
   }
 
   /** Undefined if there is no such record. */
@@ -52,40 +52,40 @@ export class RecordQuestions {
   }
 
   async #answer(asks: readonly Ask[]): Promise<Answers> {
-    const places = new Map<string, Place>();
+    const entities = new Map<string, EntityKey>();
     const abilities = new Set<string>();
     const tenantsOf = new Map<TenantTable, string[]>();
     for (const ask of asks) {
       if ('table' in ask) {
         append(tenantsOf, ask.table, ask.id);
       } else {
-        places.set(placeKey(ask.place.type, ask.place.id), ask.place);
+        entities.set(entityKeyText(ask.entityKey.type, ask.entityKey.id), ask.entityKey);
         for (const key of ask.abilities) abilities.add(key);
       }
     }
     const self = keyOf({ kind: 'performer', id: this.performerId });
-    const facts = await readFacts(this.session, {
+    const facts = await readFacts(this.runner, {
       holders: [self, ...this.access.bundles],
       tenant: this.tenant,
-      places: [...places.values()],
+      entities: [...entities.values()],
       abilities: [...abilities],
       tenantsOf: [...tenantsOf],
     });
 
     const { catalogue } = this.access;
-    const byPlace: Answers['byPlace'] = new Map();
+    const byEntity: Answers['byEntity'] = new Map();
     for (const [holder, askedId, row] of facts.onRecords) {
       const grant = toHeldGrant(catalogue, row);
-      const key = placeKey(grant.on?.type, askedId);
-      const byHolder = byPlace.get(key) ?? new Map<string, HeldGrant[]>();
-      byPlace.set(key, byHolder);
+      const key = entityKeyText(grant.on?.type, askedId);
+      const byHolder = byEntity.get(key) ?? new Map<string, HeldGrant[]>();
+      byEntity.set(key, byHolder);
       append(byHolder, holder === self ? SELF : holder, grant);
     }
     const ofRoles = new Map<string, HeldGrant[]>();
     for (const [role, row] of facts.ofRoles) append(ofRoles, role, toHeldGrant(catalogue, row));
 
     return {
-      byPlace,
+      byEntity,
       roles: new Map([...ofRoles].map(([role, grants]) => [role, [new Contents(grants)]])),
       tenants: new Map([...tenantsOf.keys()].map((table, at) => [table, new Map(facts.tenants[at])])),
     };

@@ -17,11 +17,11 @@ import type { RuleNode } from '../../logic/rules/rule';
 import { keyOf } from '../../store/tables/grants';
 import { conditionFilter, deniedRecords, grantedRecords, toWhere } from '../../store/decisions/list-filters';
 import type { RowFilter } from '../../store/decisions/list-filters';
-import type { CaseFile } from './case-file';
-import { PerformerJudge } from './judge';
+import type { PerformerState } from './performer-state';
+import { PerformerEvaluator } from './evaluator';
 
 export function whereFor(
-  file: CaseFile,
+  state: PerformerState,
   model: ModelStatic<Model>,
   abilityOrPolicy: unknown,
   context: unknown,
@@ -33,30 +33,30 @@ export function whereFor(
       ? build({ type: 'holds', kind: 'ability', name: checkNameOf('ability', abilityOrPolicy), entity: ROW })
       : applyPolicy(abilityOrPolicy, ROW);
 
-  const judge = new PerformerJudge(file, context, file.transactionFor({}));
+  const evaluator = new PerformerEvaluator(state, context, state.transactionFor({}));
   const now = Date.now();
-  const allowed = toFilter(rule, judge, {
-    holds: (question) => holdsFilter(file, model, question, now),
+  const allowed = toFilter(rule, evaluator, {
+    holds: (question) => holdsFilter(state, model, question, now),
     matches: (conditions) =>
-      joinFilters('allOf', toConditions(model, conditions, file.performer).map(conditionFilter)),
+      joinFilters('allOf', toConditions(model, conditions, state.performer).map(conditionFilter)),
   });
   return toWhere(
     model,
-    joinFilters('allOf', [tenantFilter(file, model), !namesForeignRecord(rule, judge), allowed]),
+    joinFilters('allOf', [tenantFilter(state, model), !namesForeignRecord(rule, evaluator), allowed]),
   );
 }
 
 function holdsFilter(
-  file: CaseFile,
+  state: PerformerState,
   model: ModelStatic<Model>,
   { kind, name }: Question,
   now: number,
 ): RowFilter {
-  const { access, core, performer } = file;
+  const { access, core, performer } = state;
   const table = tableOf(model);
   const { reason } = find(
     access,
-    { kind, name, place: { type: table.type, id: null } },
+    { kind, name, entityKey: { type: table.type, id: null } },
     NO_RECORD_GRANTS,
     now,
   );
@@ -79,7 +79,7 @@ function holdsFilter(
   ]);
 }
 
-function tenantFilter({ core, performer: { tenant } }: CaseFile, model: ModelStatic<Model>): RowFilter {
+function tenantFilter({ core, performer: { tenant } }: PerformerState, model: ModelStatic<Model>): RowFilter {
   const table = core.tracking.tenantTableOf(model);
   if (!table) return true;
   const column = tenantColumnOf(model, table);
@@ -93,11 +93,11 @@ function tenantFilter({ core, performer: { tenant } }: CaseFile, model: ModelSta
   return conditionFilter({ column, values, orNull: tenant === null });
 }
 
-function namesForeignRecord(rule: RuleNode, judge: PerformerJudge): boolean {
+function namesForeignRecord(rule: RuleNode, evaluator: PerformerEvaluator): boolean {
   return rule.operands.some((operand) => {
     if (operand.source === 'loader')
       throw notSql(rule, 'it needs a loader. Load the value first, and pass that');
-    const isForeign = judge.isForeign(operand);
+    const isForeign = evaluator.isForeign(operand);
     if (typeof isForeign === 'boolean') return isForeign;
     isForeign.catch(() => undefined);
     throw notSql(rule, 'it names a record whose tenant was not loaded');

@@ -10,7 +10,7 @@ import type { WriteOptions } from '../../store/connection/database';
 import { putDefinitions } from '../../store/tables/definitions';
 import type { DefinitionRow } from '../../store/tables/definitions';
 import { putGrants } from '../../store/tables/grants';
-import { takeTurn } from '../../store/schema/migrate';
+import { lockUntilCommit } from '../../store/schema/migrate';
 import { NameIds } from './references';
 import type { BundleReference, NameReference } from './references';
 import { checkPresent, toLimit } from './terms';
@@ -155,13 +155,13 @@ export async function define(core: Core, definitions: Definitions, options: Writ
   checkOptions('define()', options, WRITE_OPTIONS);
   const { rows, links, references } = new Wanted(definitions);
 
-  await core.db.write(options, async (session) => {
-    await takeTurn(session, 'define');
-    for (const kind of NAME_KINDS) await putDefinitions(session, kind, [...rows[kind].values()]);
+  await core.db.write(options, async (runner) => {
+    await lockUntilCommit(runner, 'define');
+    for (const kind of NAME_KINDS) await putDefinitions(runner, kind, [...rows[kind].values()]);
     const names = NAME_KINDS.flatMap((kind) => [...references[kind].values()]);
-    const ids = await NameIds.find(session, names, { addPatterns: true });
+    const ids = await NameIds.find(runner, names, { addPatterns: true });
     await putGrants(
-      session,
+      runner,
       links.map(({ holder, target, limit }) => ({
         holder: ids.of(holder),
         target: ids.of(target),

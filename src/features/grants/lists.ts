@@ -1,4 +1,4 @@
-import type { Place } from '../../logic/access/grant';
+import type { EntityKey } from '../../logic/access/grant';
 import { checkOptions, isPlainObject } from '../../base/arguments';
 import type { Core } from '../instance/core';
 import { InvalidArgumentError } from '../../base/errors';
@@ -10,7 +10,7 @@ import { listGrants } from '../../store/tables/grant-lists';
 import type { GrantInfo, GrantSelection } from '../../store/tables/grant-lists';
 import { keyOf } from '../../store/tables/grants';
 import { readFacts } from '../../store/decisions/record-facts';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { findWhoCan } from '../../store/decisions/who-can';
 import type { PerformerInfo } from '../../store/decisions/who-can';
 import { findIds } from '../../store/tables/definitions';
@@ -22,15 +22,15 @@ export interface WhoCanOptions extends PageOptions {
 }
 
 function pageOfGrants(
-  session: Session,
+  runner: SqlRunner,
   selection: GrantSelection,
   options: PageOptions,
 ): Promise<Page<GrantInfo>> {
-  const keyType = session.idType === 'uuid' ? 'uuid' : 'bigint';
+  const keyType = runner.idType === 'uuid' ? 'uuid' : 'bigint';
   return readPage(
     options,
     keyType,
-    (after, count) => listGrants(session, selection, after, count),
+    (after, count) => listGrants(runner, selection, after, count),
     ({ id }) => id,
   );
 }
@@ -38,31 +38,31 @@ function pageOfGrants(
 export async function grantsOf(core: Core, given: unknown, options: PageOptions): Promise<Page<GrantInfo>> {
   checkOptions('grantsOf()', options, PAGE_OPTIONS);
   const holder = toHolder(core, given);
-  const session = await core.db.read(options);
-  const ids = await NameIds.find(session, namesIn(holder));
-  return pageOfGrants(session, { holder: keyOf(ids.ofHolder(holder)) }, options);
+  const runner = await core.db.read(options);
+  const ids = await NameIds.find(runner, namesIn(holder));
+  return pageOfGrants(runner, { holder: keyOf(ids.ofHolder(holder)) }, options);
 }
 
 export async function grantsOn(core: Core, entity: unknown, options: PageOptions): Promise<Page<GrantInfo>> {
   checkOptions('grantsOn()', options, PAGE_OPTIONS);
-  const session = await core.db.read(options);
-  return pageOfGrants(session, { on: await core.places.of(entity, session.transaction) }, options);
+  const runner = await core.db.read(options);
+  return pageOfGrants(runner, { on: await core.entities.of(entity, runner.transaction) }, options);
 }
 
 async function isInTenant(
   core: Core,
-  session: Session,
-  place: Place | undefined,
+  runner: SqlRunner,
+  entityKey: EntityKey | undefined,
   tenant: string | null,
 ): Promise<boolean> {
-  const table = place && core.tracking.withTenant.get(place.type);
-  if (!table || place.id === null) return true;
-  const { tenants } = await readFacts(session, {
+  const table = entityKey && core.tracking.withTenant.get(entityKey.type);
+  if (!table || entityKey.id === null) return true;
+  const { tenants } = await readFacts(runner, {
     holders: [],
     tenant,
-    places: [],
+    entities: [],
     abilities: [],
-    tenantsOf: [[table, [place.id]]],
+    tenantsOf: [[table, [entityKey.id]]],
   });
   return tenants[0]?.[0]?.[1] === tenant;
 }
@@ -82,16 +82,17 @@ export async function whoCan(
   const ability = checkNameOf('ability', name);
   const tenant = toTenant(options.tenant);
 
-  const session = await core.db.read(options);
-  const place = entity === undefined ? undefined : await core.places.of(entity, session.transaction);
+  const runner = await core.db.read(options);
+  const entityKey = entity === undefined ? undefined : await core.entities.of(entity, runner.transaction);
   // As in a check, nobody has an ability that was never defined.
   const isPossible =
-    (await findIds(session, 'ability', [ability])).size > 0 &&
-    (await isInTenant(core, session, place, tenant));
+    (await findIds(runner, 'ability', [ability])).size > 0 &&
+    (await isInTenant(core, runner, entityKey, tenant));
   return readPage(
     options,
-    session.idType,
-    async (after, count) => (isPossible ? findWhoCan(session, { ability, place, tenant }, after, count) : []),
+    runner.idType,
+    async (after, count) =>
+      isPossible ? findWhoCan(runner, { ability, entityKey, tenant }, after, count) : [],
     ({ performerId }) => performerId,
   );
 }

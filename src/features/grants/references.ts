@@ -9,7 +9,7 @@ import { isRowOf, requirePerformerId } from '../performers/subject';
 import type { Subject } from '../instance/subject';
 import { findIds, putDefinitions, unknownNameError } from '../../store/tables/definitions';
 import type { GrantIdentity } from '../../store/tables/grants';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 
 /** A role or plan by name, as `role()` and `plan()` give it. */
 export interface BundleReference {
@@ -87,7 +87,7 @@ export class NameIds {
 
   /** Throws for a name that was never defined. Patterns need no definition, and are added if asked. */
   static async find(
-    session: Session,
+    runner: SqlRunner,
     names: Iterable<NameReference>,
     { addPatterns = false } = {},
   ): Promise<NameIds> {
@@ -96,7 +96,7 @@ export class NameIds {
     const patterns = new Set([...wanted.ability].filter(isPattern));
     if (addPatterns)
       await putDefinitions(
-        session,
+        runner,
         'ability',
         [...patterns].map((identifier) => ({ identifier })),
       );
@@ -107,10 +107,10 @@ export class NameIds {
       plan: new Map<string, string>(),
     };
     for (const kind of NAME_KINDS) {
-      ids[kind] = await findIds(session, kind, wanted[kind]);
+      ids[kind] = await findIds(runner, kind, wanted[kind]);
       for (const name of wanted[kind]) {
         const mayBeAbsent = kind === 'ability' && patterns.has(name) && !addPatterns;
-        if (!ids[kind].has(name) && !mayBeAbsent) throw await unknownReference(session, kind, name);
+        if (!ids[kind].has(name) && !mayBeAbsent) throw await unknownReference(runner, kind, name);
       }
     }
     return new NameIds(ids);
@@ -136,10 +136,10 @@ export function namesIn(holder: HolderReference): NameReference[] {
 }
 
 /** A bare name is an ability's, so a role or plan is easily taken for one. */
-async function unknownReference(session: Session, kind: NameKind, name: string): Promise<Error> {
-  const error = await unknownNameError(session, kind, name);
+async function unknownReference(runner: SqlRunner, kind: NameKind, name: string): Promise<Error> {
+  const error = await unknownNameError(runner, kind, name);
   for (const other of ['role', 'plan'] as const) {
-    if (other !== kind && (await findIds(session, other, [name])).size > 0)
+    if (other !== kind && (await findIds(runner, other, [name])).size > 0)
       error.message += ` There is a ${other} of that name, which is written ${other}(${show(name)}).`;
   }
   return error;

@@ -12,7 +12,7 @@ import { deleteDefinition } from '../../store/tables/definitions';
 import { keepOnlyRoles, putGrants, removeGrants } from '../../store/tables/grants';
 import type { Changeable, GrantIdentity } from '../../store/tables/grants';
 import { deletePerformer, lockPerformer } from '../../store/tables/performers';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { NameIds, namesIn, toHolder, toTargets } from './references';
 import { checkPresent, checkShape, tenantOfWrite, toExpiry, toLimit } from './terms';
 import type { GrantOptions, TenantOptions } from './terms';
@@ -53,18 +53,18 @@ export async function writeGrants(
   // A role granted by hand is no longer the identity provider's to take away.
   const changes: Changeable[] = ['source', ...terms.filter((term) => term in options)];
 
-  await core.db.write(options, async (session) => {
-    const on = entity === undefined ? null : await core.places.of(entity, session.transaction);
-    const ids = await NameIds.find(session, [...namesIn(holder), ...targets], { addPatterns: adds });
+  await core.db.write(options, async (runner) => {
+    const on = entity === undefined ? null : await core.entities.of(entity, runner.transaction);
+    const ids = await NameIds.find(runner, [...namesIn(holder), ...targets], { addPatterns: adds });
     const common = { holder: ids.ofHolder(holder), effect, on, tenant };
     const stored = targets.filter((target) => ids.has(target)).map((target) => ids.of(target));
     if (adds)
       await putGrants(
-        session,
+        runner,
         stored.map((target) => ({ ...common, target, expiresAt, limit })),
         changes,
       );
-    else await removeGrants(session, common, stored);
+    else await removeGrants(runner, common, stored);
   });
 }
 
@@ -85,18 +85,18 @@ export async function setRoles(
   );
   const tenant = tenantOfWrite(options);
 
-  await core.db.write(options, async (session: Session) => {
-    await lockPerformer(session, holder.id);
-    const ids = await NameIds.find(session, roles);
+  await core.db.write(options, async (runner: SqlRunner) => {
+    await lockPerformer(runner, holder.id);
+    const ids = await NameIds.find(runner, roles);
     const targets: GrantIdentity['target'][] = roles.map((each) => ids.of(each));
     await keepOnlyRoles(
-      session,
+      runner,
       holder.id,
       tenant,
       targets.map(({ id }) => id),
     );
     await putGrants(
-      session,
+      runner,
       targets.map((target) => ({ holder, target, effect: 'allow', tenant })),
     );
   });
@@ -110,11 +110,11 @@ export async function removeDefinition(
 ): Promise<boolean> {
   checkOptions(`deleting a ${kind}`, options, WRITE_OPTIONS);
   const identifier = checkNameOf(kind, name);
-  return core.db.write(options, (session) => deleteDefinition(session, kind, identifier));
+  return core.db.write(options, (runner) => deleteDefinition(runner, kind, identifier));
 }
 
 export async function removePerformer(core: Core, subject: unknown, options: WriteOptions): Promise<boolean> {
   checkOptions('deletePerformer()', options, WRITE_OPTIONS);
   const performerId = requirePerformerId(core, subject);
-  return core.db.write(options, (session) => deletePerformer(session, performerId));
+  return core.db.write(options, (runner) => deletePerformer(runner, performerId));
 }

@@ -16,7 +16,7 @@ import {
 } from '../../store/tables/identities';
 import type { IdentityKey } from '../../store/tables/identities';
 import { createPerformer, lockPerformer } from '../../store/tables/performers';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { checkIdentity } from './identity';
 import type { CheckedIdentity, Identity } from './identity';
 import {
@@ -71,13 +71,13 @@ export class Accounts {
     const identity = checkIdentity(given);
     const transaction = core.db.transactionOf(options);
     const write = { ...options, actor: checkText('The actor', options.actor ?? ACTOR), transaction };
-    const session = core.db.session(transaction);
+    const runner = core.db.runner(transaction);
     const wanted = await this.#rolesOf?.(identity);
 
-    let known = await findIdentity(session, identity);
+    let known = await findIdentity(runner, identity);
     if (!known) {
       await this.#register(identity, wanted ?? [], write);
-      known = await findIdentity(session, identity);
+      known = await findIdentity(runner, identity);
       if (!known) return null;
     }
     const { performer } = known;
@@ -96,9 +96,9 @@ export class Accounts {
     checkOptions('link()', options, WRITE_OPTIONS);
     const performerId = requirePerformerId(this.core, subject);
     const identity = checkIdentity(given);
-    await this.core.db.write(options, async (session) => {
-      await lockIdentity(session, identity);
-      await this.#add(session, identity, performerId);
+    await this.core.db.write(options, async (runner) => {
+      await lockIdentity(runner, identity);
+      await this.#add(runner, identity, performerId);
     });
   }
 
@@ -106,9 +106,9 @@ export class Accounts {
     checkOptions('unlink()', options, WRITE_OPTIONS);
     const performerId = requirePerformerId(this.core, subject);
     const identity = checkIdentity(given);
-    return this.core.db.write(options, async (session) => {
-      await lockPerformer(session, performerId);
-      return removeIdentity(session, identity, performerId);
+    return this.core.db.write(options, async (runner) => {
+      await lockPerformer(runner, performerId);
+      return removeIdentity(runner, identity, performerId);
     });
   }
 
@@ -125,60 +125,60 @@ export class Accounts {
     write: WriteOptions,
   ): Promise<void> {
     const { db } = this.core;
-    const isNew = async (session: Session): Promise<boolean> => {
-      await lockIdentity(session, identity);
-      return (await findIdentity(session, identity)) === undefined;
+    const isNew = async (runner: SqlRunner): Promise<boolean> => {
+      await lockIdentity(runner, identity);
+      return (await findIdentity(runner, identity)) === undefined;
     };
-    const enrol = async (session: Session, performerId: Key): Promise<void> => {
-      await this.#add(session, identity, performerId);
-      if (this.#rolesOf) await follow(session, identity, performerId, wanted);
+    const enrol = async (runner: SqlRunner, performerId: Key): Promise<void> => {
+      await this.#add(runner, identity, performerId);
+      if (this.#rolesOf) await follow(runner, identity, performerId, wanted);
     };
 
     const createUser = this.#createUser;
     if (!createUser) {
-      await db.write(write, async (session) => {
-        if (await isNew(session)) await enrol(session, (await createPerformer(session, null)).id);
+      await db.write(write, async (runner) => {
+        if (await isNew(runner)) await enrol(runner, (await createPerformer(runner, null)).id);
       });
       return;
     }
 
     // The app's code runs outside our write: writes in one transaction take turns, and it may make its own.
-    const withUser = async (session: Session): Promise<void> => {
-      if (!(await isNew(session))) return;
-      await findRoles(session, [...this.#defaultRoles, ...wanted]);
-      const transaction = session.transaction as Transaction;
+    const withUser = async (runner: SqlRunner): Promise<void> => {
+      if (!(await isNew(runner))) return;
+      await findRoles(runner, [...this.#defaultRoles, ...wanted]);
+      const transaction = runner.transaction as Transaction;
       const performerId = performerOfNewUser(this.core, await createUser(identity, { transaction }));
       if (performerId !== undefined)
         await db.write({ ...write, transaction }, (own) => enrol(own, performerId));
     };
-    await (write.transaction ? withUser(db.session(write.transaction)) : db.atomically(write, withUser));
+    await (write.transaction ? withUser(db.runner(write.transaction)) : db.atomically(write, withUser));
   }
 
-  async #add(session: Session, identity: IdentityKey, performerId: Key): Promise<void> {
-    await lockPerformer(session, performerId);
-    const earlier = await listIdentities(session, performerId);
+  async #add(runner: SqlRunner, identity: IdentityKey, performerId: Key): Promise<void> {
+    await lockPerformer(runner, performerId);
+    const earlier = await listIdentities(runner, performerId);
     if (earlier.some(({ issuer, subject }) => issuer === identity.issuer && subject === identity.subject))
       return;
-    if (!(await addIdentity(session, identity, performerId))) {
+    if (!(await addIdentity(runner, identity, performerId))) {
       throw new TerminatorError(
         'IDENTITY_TAKEN',
         'This identity belongs to another performer. Unlink it from them first.',
       );
     }
-    if (earlier.length === 0) await addRoles(session, performerId, this.#defaultRoles, null);
+    if (earlier.length === 0) await addRoles(runner, performerId, this.#defaultRoles, null);
   }
 }
 
 /** Brings the roles up to date. False if the identity has been unlinked from the performer meanwhile. */
 async function follow(
-  session: Session,
+  runner: SqlRunner,
   identity: IdentityKey,
   performerId: Key,
   wanted: readonly WantedRole[],
 ): Promise<boolean> {
-  await lockPerformer(session, performerId);
-  const known = await findIdentity(session, identity);
+  await lockPerformer(runner, performerId);
+  const known = await findIdentity(runner, identity);
   if (known?.performer.id !== performerId) return false;
-  await followProvider(session, known, identity.issuer, wanted);
+  await followProvider(runner, known, identity.issuer, wanted);
   return true;
 }

@@ -8,7 +8,7 @@ import type { RoleName, Tenant } from '../../base/names';
 import { putGrants } from '../../store/tables/grants';
 import { reviseProvidedRoles } from '../../store/tables/identities';
 import type { HeldRole, KnownIdentity } from '../../store/tables/identities';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import type { CheckedIdentity } from './identity';
 
 /** A role's name, or a role within one tenant. */
@@ -72,24 +72,24 @@ export function differences({ roles: held }: KnownIdentity, issuer: string, want
 }
 
 /** Throws for a role that was never defined. */
-export function findRoles(session: Session, roles: readonly WantedRole[]): Promise<NameIds> {
+export function findRoles(runner: SqlRunner, roles: readonly WantedRole[]): Promise<NameIds> {
   return NameIds.find(
-    session,
+    runner,
     roles.map(({ role }) => ({ kind: 'role', name: role })),
   );
 }
 
 /** A role that the performer holds already keeps its source, so one that was granted by hand stays that way. */
 export async function addRoles(
-  session: Session,
+  runner: SqlRunner,
   performerId: Key,
   roles: readonly WantedRole[],
   source: string | null,
 ): Promise<void> {
-  const ids = await findRoles(session, roles);
+  const ids = await findRoles(runner, roles);
   const holder = { kind: 'performer', id: performerId } as const;
   await putGrants(
-    session,
+    runner,
     roles.map(({ role, tenant }) => {
       return { holder, target: ids.of({ kind: 'role', name: role }), effect: 'allow', tenant, source };
     }),
@@ -98,13 +98,13 @@ export async function addRoles(
 
 /** `known` must have been read with the performer locked. */
 export async function followProvider(
-  session: Session,
+  runner: SqlRunner,
   known: KnownIdentity,
   issuer: string,
   wanted: readonly WantedRole[],
 ): Promise<void> {
   const changes = differences(known, issuer, wanted);
   if (!changes) return;
-  await reviseProvidedRoles(session, issuer, changes);
-  await addRoles(session, known.performer.id, changes.gained, issuer);
+  await reviseProvidedRoles(runner, issuer, changes);
+  await addRoles(runner, known.performer.id, changes.gained, issuer);
 }

@@ -2,7 +2,7 @@ import type { Models } from '../../../models';
 import { show } from '../../base/arguments';
 import type { AccessSource } from '../../store/cache/access-source';
 import { InvalidArgumentError } from '../../base/errors';
-import type { Places } from './places';
+import type { EntityResolver } from './entity-resolver';
 import type { Tracking } from '../../logic/records/tracking';
 import type { Database } from '../../store/connection/database';
 
@@ -10,7 +10,7 @@ import type { Database } from '../../store/connection/database';
 export interface Core {
   readonly db: Database;
   readonly models: Models;
-  readonly places: Places;
+  readonly entities: EntityResolver;
   readonly tracking: Tracking;
   readonly source: AccessSource;
 }

@@ -6,8 +6,8 @@ import type { Table } from '../../logic/records/table';
 import { tableExists } from '../../store/schema/app-tables';
 import { Database } from '../../store/connection/database';
 import type { ReadOptions } from '../../store/connection/database';
-import { applyMigrations, readSchemaState, takeTurn } from '../../store/schema/migrate';
-import type { Session } from '../../store/connection/session';
+import { applyMigrations, readSchemaState, lockUntilCommit } from '../../store/schema/migrate';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { installTracking, removeRecordGrants } from '../../store/schema/tracked-tables';
 import { backfillPerformers, installUserColumn } from '../../store/schema/user-tables';
 import type { UserColumn } from '../../store/schema/user-tables';
@@ -48,40 +48,40 @@ export function openDatabase(
 
 /** Keeps the schema, and what the library adds to the app's tables, up to date. */
 export class Setup {
-  readonly #steps: ((session: Session) => Promise<void>)[] = [];
+  readonly #steps: ((runner: SqlRunner) => Promise<void>)[] = [];
 
   constructor(private readonly db: Database) {}
 
   async migrate(options: ReadOptions): Promise<void> {
     checkOptions('migrate()', options, ['transaction']);
-    await this.db.atomically(options, async (session) => {
-      await applyMigrations(this.db, session);
-      for (const step of this.#steps) await step(session);
+    await this.db.atomically(options, async (runner) => {
+      await applyMigrations(this.db, runner);
+      for (const step of this.#steps) await step(runner);
     });
   }
 
   addUsers(model: ModelStatic<Model>, users: UserColumn): void {
-    this.#add(model, async (session) => {
-      if (!(await tableExists(session, users))) return;
-      if (await installUserColumn(session, users)) await backfillPerformers(session, users);
+    this.#add(model, async (runner) => {
+      if (!(await tableExists(runner, users))) return;
+      if (await installUserColumn(runner, users)) await backfillPerformers(runner, users);
     });
   }
 
   addTracked(model: ModelStatic<Model>, table: Table): void {
-    this.#add(model, async (session, wasRecreated) => {
-      if (!(await tableExists(session, table))) return;
-      await installTracking(session, table);
-      if (wasRecreated) await removeRecordGrants(session, table);
+    this.#add(model, async (runner, wasRecreated) => {
+      if (!(await tableExists(runner, table))) return;
+      await installTracking(runner, table);
+      if (wasRecreated) await removeRecordGrants(runner, table);
     });
   }
 
   /** A step runs in migrate() and after sync(), so whichever of them comes second finds both sides ready. */
-  #add(model: ModelStatic<Model>, step: (session: Session, wasRecreated?: boolean) => Promise<void>): void {
+  #add(model: ModelStatic<Model>, step: (runner: SqlRunner, wasRecreated?: boolean) => Promise<void>): void {
     this.#steps.push(step);
     model.addHook('afterSync', ({ force, transaction }: SyncOptions & ReadOptions) =>
-      this.db.atomically({ transaction }, async (session) => {
-        await takeTurn(session, 'migrate');
-        if (await readSchemaState(session)) await step(session, force);
+      this.db.atomically({ transaction }, async (runner) => {
+        await lockUntilCommit(runner, 'migrate');
+        if (await readSchemaState(runner)) await step(runner, force);
       }),
     );
   }
@@ -110,11 +110,11 @@ export async function addPerformerColumn(
     field: checkName("The column's name", options.field ?? 'performerId'),
   };
 
-  await db.atomically(options, async (session) => {
-    await applyMigrations(db, session);
-    if (!(await tableExists(session, users)))
+  await db.atomically(options, async (runner) => {
+    await applyMigrations(db, runner);
+    if (!(await tableExists(runner, users)))
       throw new InvalidArgumentError(`There is no table ${show(tableName)}.`);
-    await installUserColumn(session, users);
-    await backfillPerformers(session, users);
+    await installUserColumn(runner, users);
+    await backfillPerformers(runner, users);
   });
 }

@@ -1,5 +1,5 @@
 import type { Key } from '../../../models';
-import type { Effect, Limit, Place } from '../../logic/access/grant';
+import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
 import { checkName, checkText, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import type { BundleReference, NameReference } from '../grants/references';
@@ -87,7 +87,7 @@ export function escapeUnseen(json: string): string {
 }
 
 /** `posts` is the whole type, and `posts:5` one record. A colon in the table's name is written `\:`. */
-export function parseOn(text: string): Place {
+export function parseOn(text: string): EntityKey {
   const [, type, id] = /^((?:[^\\:]|\\[\\:])*)(?::(.*))?$/s.exec(checkText('"on"', text, 4000)) ?? [];
   if (type === undefined)
     throw new InvalidArgumentError(`${show(text)} is not an entity. Write TABLE or TABLE:ID.`);
@@ -97,7 +97,7 @@ export function parseOn(text: string): Place {
   };
 }
 
-export function formatOn({ type, id }: Place): string {
+export function formatOn({ type, id }: EntityKey): string {
   const table = type.replace(/[\\:]/g, '\\$&');
   return id === null ? table : `${table}:${/^["\s]|\s$|\p{Cc}/u.test(id) ? quote(id) : id}`;
 }

@@ -78,7 +78,7 @@ export class Attachments {
     ]);
 
     const isLinked = await this.core.db
-      .write(options, (session) => linkUser(session, column, key, performerId))
+      .write(options, (runner) => linkUser(runner, column, key, performerId))
       .catch((error: unknown) => {
         if (!(error instanceof UniqueConstraintError)) throw error;
         throw new InvalidArgumentError(`The performer ${show(performerId)} is linked to another user.`);

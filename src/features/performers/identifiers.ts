@@ -19,7 +19,7 @@ export async function performerByIdentifier(
   checkName("The performer's identifier", identifier);
   const { db } = core;
   const row =
-    (await findPerformer(db.session(db.transactionOf(options)), identifier)) ??
-    (await db.write(options, (session) => createPerformer(session, identifier)));
+    (await findPerformer(db.runner(db.transactionOf(options)), identifier)) ??
+    (await db.write(options, (runner) => createPerformer(runner, identifier)));
   return toPerformer(core, row);
 }

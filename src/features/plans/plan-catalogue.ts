@@ -53,7 +53,7 @@ function accessThrough(key: string, catalogue: Catalogue, plans: GrantGraph, now
 }
 
 function featuresOf(access: Access, names: ReadonlyMap<string, string | null>, now: number): PlanFeature[] {
-  const { holders } = access.standing(() => now);
+  const { holders } = access.effective(() => now);
   return access
     .abilities(now)
     .filter((identifier) => !isPattern(identifier))
@@ -114,7 +114,7 @@ export async function planCatalogue(core: Core, options: PlanCatalogueOptions): 
       identifier,
       name: name ?? identifier,
       display: display ?? {},
-      inherits: [...access.standing(() => now).plans].filter((held) => held !== identifier).sort(),
+      inherits: [...access.effective(() => now).plans].filter((held) => held !== identifier).sort(),
       features: featuresOf(access, abilityNames, now),
     };
   });

@@ -38,15 +38,15 @@ export async function setPlan(
     );
   }
 
-  await core.db.write(options, async (session) => {
-    const ids = await NameIds.find(session, [...namesIn(holder), ...(plan ? [plan] : [])]);
+  await core.db.write(options, async (runner) => {
+    const ids = await NameIds.find(runner, [...namesIn(holder), ...(plan ? [plan] : [])]);
     const stored = ids.ofHolder(holder);
-    await (stored.kind === 'role' ? lockRole : lockPerformer)(session, stored.id);
+    await (stored.kind === 'role' ? lockRole : lockPerformer)(runner, stored.id);
     const target = plan && ids.of(plan);
-    await keepOnlyPlan(session, stored, tenant, target?.id ?? null);
+    await keepOnlyPlan(runner, stored, tenant, target?.id ?? null);
     if (target)
       await putGrants(
-        session,
+        runner,
         [{ holder: stored, target, effect: 'allow', tenant, expiresAt }],
         ['expiresAt'],
       );

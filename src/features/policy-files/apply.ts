@@ -10,7 +10,7 @@ import {
   insertIdentities,
   insertPerformers,
 } from '../../store/tables/policy-writing';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import type { ImportPlan } from './difference';
 import { formatName, parseLimit } from '../notation/notation';
 import { nameOf } from './roster';
@@ -29,7 +29,7 @@ class Writer {
   readonly #ids: Map<string, string>;
 
   constructor(
-    private readonly session: Session,
+    private readonly runner: SqlRunner,
     private readonly plan: ImportPlan,
   ) {
     this.#ids = new Map(plan.ids);
@@ -42,21 +42,21 @@ class Writer {
     const rows = changes.flatMap(({ identifier, after }) =>
       after ? { identifier, name: after.name, display: JSON.stringify(after.display) } : [],
     );
-    await deleteDefinitions(this.session, kind, namesOf('remove'));
-    await putDefinitions(this.session, kind, rows);
-    for (const [name, id] of await findIds(this.session, kind, namesOf('add')))
+    await deleteDefinitions(this.runner, kind, namesOf('remove'));
+    await putDefinitions(this.runner, kind, rows);
+    for (const [name, id] of await findIds(this.runner, kind, namesOf('add')))
       this.#ids.set(formatName({ kind, name }), id);
   }
 
   async performers(): Promise<void> {
     const { added, addedIdentities } = this.plan.roster;
     if (added.length > 0) {
-      const made = await insertPerformers(this.session, added);
+      const made = await insertPerformers(this.runner, added);
       if (made.length < added.length) throw changedMeanwhile();
       for (const performer of made) this.#ids.set(nameOf(performer), performer.key);
     }
     const identities = addedIdentities.map((each) => ({ ...each, performerId: this.#idOf(each.performer) }));
-    if (identities.length > 0 && (await insertIdentities(this.session, identities)) < identities.length)
+    if (identities.length > 0 && (await insertIdentities(this.runner, identities)) < identities.length)
       throw changedMeanwhile();
   }
 
@@ -83,12 +83,12 @@ class Writer {
 
 /** Removes before it adds, so that a file can turn an inheritance round. */
 export async function applyPlan(
-  session: Session,
+  runner: SqlRunner,
   plan: ImportPlan,
   onProgress: (done: number, total: number) => void,
 ): Promise<void> {
   const { added, changed, removed } = plan.comparison;
-  const writer = new Writer(session, plan);
+  const writer = new Writer(runner, plan);
   const total = added.length + changed.length + removed.length;
   let done = 0;
   const inParts = async <Grant>(grants: readonly Grant[], write: (part: Grant[]) => Promise<void>) => {
@@ -103,12 +103,12 @@ export async function applyPlan(
   onProgress(done, total);
   await inParts(removed, (part) =>
     deleteGrants(
-      session,
+      runner,
       part.map(({ id }) => id),
     ),
   );
   for (const kind of NAME_KINDS) await writer.definitions(kind);
   await writer.performers();
-  await inParts(changed, (part) => putGrants(session, rows(part), ['expiresAt', 'limit', 'source']));
-  await inParts(added, (part) => putGrants(session, rows(part)));
+  await inParts(changed, (part) => putGrants(runner, rows(part), ['expiresAt', 'limit', 'source']));
+  await inParts(added, (part) => putGrants(runner, rows(part)));
 }

@@ -1,5 +1,5 @@
 import type { Core } from '../instance/core';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { bundlesOf, Comparison } from './comparison';
 import { NOTHING } from './coverage';
 import { atRisk, findLosses } from './losses';
@@ -42,25 +42,25 @@ function changesOf({ definitions, added, changed, removed }: Comparison, roster:
 /** Holds a file against the database, and throws all that is wrong with it. It writes nothing. */
 export async function planImport(
   core: Core,
-  session: Session,
+  runner: SqlRunner,
   file: PolicyFile,
   { prune = false, trustKeys = false }: ImportOptions,
 ): Promise<ImportPlan> {
   const pruned = prune ? file.coverage : NOTHING;
-  const grants = await withCanonicalEntities(file, core.places, session.transaction);
+  const grants = await withCanonicalEntities(file, core.entities, runner.transaction);
   const stored = await readStoredPolicy(
-    session,
+    runner,
     pruned.isComplete
       ? { performers: 'all', bundles: 'all' }
-      : { performers: candidatesOf(file, session.idType), bundles: bundlesOf(file) },
+      : { performers: candidatesOf(file, runner.idType), bundles: bundlesOf(file) },
   );
-  const roster = new Roster(file, stored.performers, session.idType, trustKeys);
+  const roster = new Roster(file, stored.performers, runner.idType, trustKeys);
   const comparison = new Comparison(file, stored, roster, pruned);
   comparison.compare(grants);
   file.problems.throwIfAny();
 
   const performers = atRisk(comparison, stored);
-  const affected = performers && (await readStoredPolicy(session, { performers, bundles: 'all' }));
+  const affected = performers && (await readStoredPolicy(runner, { performers, bundles: 'all' }));
   if (affected) comparison.cascade(affected.grants);
   const losses = affected ? findLosses(comparison, affected) : [];
   return {

@@ -1,4 +1,4 @@
-import type { Place } from '../../logic/access/grant';
+import type { EntityKey } from '../../logic/access/grant';
 import { coveringNames } from '../../base/names';
 import { isAbility } from './stored-policy';
 import type { PolicyGrant } from './stored-policy';
@@ -8,10 +8,10 @@ export const ABILITY = 'ability:';
 /** Something that a check can ask about. */
 export interface Holding {
   readonly target: string;
-  readonly on: Place | null;
+  readonly on: EntityKey | null;
 }
 
-export function keyOf(target: string, on: Place | null): string {
+export function keyOf(target: string, on: EntityKey | null): string {
   return on ? `${target}\0${on.type}\0${on.id ?? ''}` : target;
 }
 
@@ -70,13 +70,13 @@ export class Holdings {
     if (!isAbility(target)) return places.some((place) => this.allowed.has(keyOf(target, place)));
 
     const targets = coveringNames(target.slice(ABILITY.length)).map((name) => ABILITY + name);
-    const isIn = (set: Map<string, Holding>, where: readonly (Place | null)[]): boolean =>
+    const isIn = (set: Map<string, Holding>, where: readonly (EntityKey | null)[]): boolean =>
       targets.some((each) => where.some((place) => set.has(keyOf(each, place))));
     if (isIn(this.denied, [null, ...places])) return false;
     return this.allowed.has(`${ABILITY}*`) || isIn(this.allowed, places);
   }
 
-  #add({ target, effect }: PolicyGrant, on: Place | null): void {
+  #add({ target, effect }: PolicyGrant, on: EntityKey | null): void {
     (effect === 'allow' ? this.allowed : this.denied).set(keyOf(target, on), { target, on });
   }
 

@@ -3,8 +3,8 @@ import { checkFunction, checkOptions, checkText, show } from '../../base/argumen
 import type { Core } from '../instance/core';
 import { InvalidArgumentError } from '../../base/errors';
 import { WRITE_OPTIONS } from '../../store/connection/database';
-import { takeTurn } from '../../store/schema/migrate';
-import type { Session } from '../../store/connection/session';
+import { lockUntilCommit } from '../../store/schema/migrate';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { applyPlan, changedMeanwhile } from './apply';
 import { planImport } from './difference';
 import { checkFlags, checkFormat } from './options';
@@ -33,9 +33,9 @@ export async function importPolicy(
   const { dryRun, confirm, onProgress } = options;
   onProgress?.({ phase: 'reading', done: 0, total: 0 });
   const file = readFile(source, options);
-  const plan = (session: Session) => {
+  const plan = (runner: SqlRunner) => {
     onProgress?.({ phase: 'comparing', done: 0, total: 0 });
-    return planImport(core, session, file, options);
+    return planImport(core, runner, file, options);
   };
 
   let seen: PolicyDifference | undefined;
@@ -47,11 +47,11 @@ export async function importPolicy(
     if (answer !== true) return { ...seen, applied: false };
   }
 
-  return core.db.write(options, async (session) => {
-    await takeTurn(session, 'define');
-    const current = await plan(session);
+  return core.db.write(options, async (runner) => {
+    await lockUntilCommit(runner, 'define');
+    const current = await plan(runner);
     if (seen && !isDeepStrictEqual(seen, current.difference)) throw changedMeanwhile();
-    await applyPlan(session, current, (done, total) => onProgress?.({ phase: 'writing', done, total }));
+    await applyPlan(runner, current, (done, total) => onProgress?.({ phase: 'writing', done, total }));
     return { ...current.difference, applied: true };
   });
 }

@@ -1,4 +1,4 @@
-import type { Effect, Place } from '../../logic/access/grant';
+import type { Effect, EntityKey } from '../../logic/access/grant';
 import type { BundleReference, NameReference } from '../grants/references';
 import { checkShape } from '../grants/terms';
 import type { NameKind } from '../../base/names';
@@ -38,7 +38,7 @@ export interface GrantEntry {
   readonly holder: BundleReference | PerformerEntry;
   readonly target: NameReference;
   readonly effect: Effect;
-  readonly on: Place | null;
+  readonly on: EntityKey | null;
   readonly tenant: string | null;
   /** Undefined where the file says nothing, and null where it clears one. */
   readonly terms: { readonly [Term in keyof GrantTerms]?: GrantTerms[Term] | undefined };

@@ -1,9 +1,9 @@
-import type { Effect, Place } from '../../logic/access/grant';
+import type { Effect, EntityKey } from '../../logic/access/grant';
 import { NAME_KINDS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { readPolicyRows } from '../../store/tables/policy-reading';
 import type { Identity, PolicyScope } from '../../store/tables/policy-reading';
-import type { Session } from '../../store/connection/session';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { formatDate, formatLimit, formatName, formatPerformer } from '../notation/notation';
 import type { DefinitionTerms, GrantTerms } from './types';
 
@@ -12,7 +12,7 @@ export interface PolicyGrant {
   readonly holder: string;
   readonly target: string;
   readonly effect: Effect;
-  readonly on: Place | null;
+  readonly on: EntityKey | null;
   readonly tenant: string | null;
   readonly terms: GrantTerms;
 }
@@ -72,8 +72,8 @@ function expiryOf(milliseconds: number | string | null): string | null {
   return moment > LAST_MOMENT ? null : formatDate(new Date(Math.max(moment, FIRST_MOMENT)));
 }
 
-export async function readStoredPolicy(session: Session, scope: PolicyScope): Promise<StoredPolicy> {
-  const rows = await readPolicyRows(session, scope);
+export async function readStoredPolicy(runner: SqlRunner, scope: PolicyScope): Promise<StoredPolicy> {
+  const rows = await readPolicyRows(runner, scope);
   const ids = new Map<string, string>();
   const written = new Map<string, string>();
   const note = (kind: string, id: string, text: string): void => {

@@ -51,8 +51,8 @@ function isMember(access: Access, holders: readonly string[], ability: string, n
 }
 
 export function allowanceOf(access: Access, ability: string, now: number): Allowance {
-  const standing = access.standing(() => now);
-  const holders = [...standing.holders.keys()];
+  const effective = access.effective(() => now);
+  const holders = [...effective.holders.keys()];
   const member = isMember(access, holders, ability, now);
   const grants = access.hasAbility(ability, () => now) ? grantsOfAbility(access, holders, ability, now) : [];
 

@@ -77,8 +77,8 @@ export async function take(
   const { counters, limits, transaction } = await quotaOf(consumer, ability, options);
   if (limits?.length === 0) throw new ForbiddenError();
 
-  return countAtomically(consumer.core.db, transaction, async (session) => {
-    const reading = await addToCounts(session, counters, amount, limits).catch((error: unknown) => {
+  return countAtomically(consumer.core.db, transaction, async (runner) => {
+    const reading = await addToCounts(runner, counters, amount, limits).catch((error: unknown) => {
       throw isAbilityGone(error) ? unknownName('ability', ability, []) : error;
     });
     const { at, takenIn } = reading;
@@ -117,8 +117,8 @@ export async function release(
     throw new InvalidArgumentError(`consumedAt must be a valid Date, but is ${show(options.consumedAt)}.`);
   }
   const { counters, limits, transaction } = await quotaOf(consumer, ability, options);
-  const reading = await countAtomically(consumer.core.db, transaction, (session) =>
-    subtractFromCounts(session, counters, amount, consumedAt ?? null),
+  const reading = await countAtomically(consumer.core.db, transaction, (runner) =>
+    subtractFromCounts(runner, counters, amount, consumedAt ?? null),
   );
   return toUsage(ability, limits, reading);
 }
@@ -126,5 +126,5 @@ export async function release(
 export async function readUsage(consumer: Consumer, ability: string, options: ReadOptions): Promise<Usage> {
   checkOptions('usage()', options, ['transaction']);
   const { counters, limits, transaction } = await quotaOf(consumer, ability, options);
-  return toUsage(ability, limits, await readCounts(consumer.core.db.session(transaction), counters));
+  return toUsage(ability, limits, await readCounts(consumer.core.db.runner(transaction), counters));
 }

@@ -37,10 +37,10 @@ export function refund(db: Database, { counters, amount, at, transaction, takenI
   let isDue = true;
   const undo = async (): Promise<void> => {
     // A rollback has given the amount back already, and so has a COMMIT that failed.
-    if ((transaction && !(await wasCommitted(db.session(null), takenIn))) || !isDue) return;
+    if ((transaction && !(await wasCommitted(db.runner(null), takenIn))) || !isDue) return;
     isDue = false;
-    await countAtomically(db, null, (session) =>
-      subtractFromCounts(session, counters, amount, new Date(at).toISOString()),
+    await countAtomically(db, null, (runner) =>
+      subtractFromCounts(runner, counters, amount, new Date(at).toISOString()),
     );
   };
   const start = (): void => {

@@ -2,7 +2,7 @@ import { includes } from './ability-set';
 import type { AbilitySet } from './ability-set';
 import type { Catalogue } from './catalogue';
 import type { GrantGraph } from './grant';
-import { Standing } from './standing';
+import { EffectiveAccess } from './effective-access';
 
 /**
  * One snapshot of all that a performer can reach in one tenant, expired grants included and grants on
@@ -11,7 +11,7 @@ import { Standing } from './standing';
 export class Access {
   /** The keys of the roles and plans that some grant leads to, empty ones included. */
   readonly bundles: readonly string[];
-  #standing: Standing;
+  #effective: EffectiveAccess;
   /** The abilities, if nothing is going to expire. */
   readonly #lasting: AbilitySet | undefined;
 
@@ -22,26 +22,27 @@ export class Access {
   ) {
     const grants = [...graph.values()].flat().flatMap(({ bundles }) => bundles);
     this.bundles = [...new Set(grants.map(({ target }) => target.key))];
-    this.#standing = new Standing(catalogue, graph, now);
-    if (this.#standing.until === Infinity) this.#lasting = this.#standing.abilities;
+    this.#effective = new EffectiveAccess(catalogue, graph, now);
+    if (this.#effective.until === Infinity) this.#lasting = this.#effective.abilities;
   }
 
   hasAbility(name: string, clock: () => number): boolean {
-    return includes(this.#lasting ?? this.standing(clock).abilities, this.catalogue.positions[name]);
+    return includes(this.#lasting ?? this.effective(clock).abilities, this.catalogue.positions[name]);
   }
 
   /** The names, in order. */
   abilities(now: number): string[] {
-    const { abilities } = this.standing(() => now);
+    const { abilities } = this.effective(() => now);
     return this.catalogue.abilities.filter((_, at) => includes(abilities, at));
   }
 
   /** Reads the clock only if something is going to expire. */
-  standing(clock: () => number): Standing {
-    if (this.#standing.until !== Infinity) {
+  effective(clock: () => number): EffectiveAccess {
+    if (this.#effective.until !== Infinity) {
       const now = clock();
-      if (now >= this.#standing.until) this.#standing = new Standing(this.catalogue, this.graph, now);
+      if (now >= this.#effective.until)
+        this.#effective = new EffectiveAccess(this.catalogue, this.graph, now);
     }
-    return this.#standing;
+    return this.#effective;
   }
 }

@@ -1,12 +1,12 @@
 import type { NameKind } from '../../base/names';
 import type { Access } from './access';
 import { reach, SELF } from './grant';
-import type { Effect, GrantGraph, HeldGrant, Path, Place } from './grant';
+import type { Effect, GrantGraph, HeldGrant, Path, EntityKey } from './grant';
 
 export interface Question {
   readonly kind: NameKind;
   readonly name: string;
-  readonly place?: Place;
+  readonly entityKey?: EntityKey;
 }
 
 /** Grants on single records, which are read when they are asked about. */
@@ -94,13 +94,13 @@ class Search {
   #applies({ on, target }: HeldGrant, effect: Effect): boolean {
     if (on) return this.#covers(on, effect);
     const isSuperuser = target.kind === 'ability' && target.name === '*';
-    return !this.question.place || effect === 'deny' || isSuperuser;
+    return !this.question.entityKey || effect === 'deny' || isSuperuser;
   }
 
   /** A denial on one record spoils a check on its whole type. A grant on one record does not answer it. */
-  #covers(on: Place | null, effect: Effect): boolean {
-    const { place } = this.question;
-    if (!on || on.type !== place?.type) return false;
-    return on.id === null || on.id === place.id || (place.id === null && effect === 'deny');
+  #covers(on: EntityKey | null, effect: Effect): boolean {
+    const { entityKey } = this.question;
+    if (!on || on.type !== entityKey?.type) return false;
+    return on.id === null || on.id === entityKey.id || (entityKey.id === null && effect === 'deny');
   }
 }

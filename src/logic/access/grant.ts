@@ -11,7 +11,7 @@ export interface Limit {
 export type Effect = 'allow' | 'deny';
 
 /** One record, or with a null `id` every record of the type. */
-export interface Place {
+export interface EntityKey {
   readonly type: string;
   readonly id: string | null;
 }
@@ -27,7 +27,7 @@ export interface Named {
 export interface HeldGrant {
   readonly target: Named;
   readonly effect: Effect;
-  readonly on: Place | null;
+  readonly on: EntityKey | null;
   readonly tenant: string | null;
   /** In epoch milliseconds; Infinity for never. */
   readonly expiresAt: number;

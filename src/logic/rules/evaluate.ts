@@ -1,23 +1,23 @@
 import type { Finding, Question } from '../access/finding';
 import { show } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
-import { adopt, andThen } from '../../base/eventually';
-import type { Eventually } from '../../base/eventually';
+import { adopt, andThen } from '../../base/maybe-promise';
+import type { MaybePromise } from '../../base/maybe-promise';
 import type { Operand } from './operand';
 import type { Leaf, RuleNode } from './rule';
 
 /** All that evaluation asks of the world, for one performer and one context. */
-export interface Judge {
+export interface Evaluator {
   readonly performer: unknown;
   readonly context: unknown;
   holds(question: Question): boolean;
-  findOn(question: Question, entity: unknown): Eventually<Finding>;
+  findOn(question: Question, entity: unknown): MaybePromise<Finding>;
   /** Throws if the name was never defined. */
   requireDefined(question: Question): void;
   matches(entity: unknown, conditions: unknown): boolean;
-  resolve(operand: Operand): Eventually<unknown>;
+  resolve(operand: Operand): MaybePromise<unknown>;
   /** Whether the operand is a record of another tenant than the performer's. */
-  isForeign(operand: Operand): Eventually<boolean>;
+  isForeign(operand: Operand): MaybePromise<boolean>;
 }
 
 /** A rule's answer, and how it came about. */
@@ -32,37 +32,44 @@ export interface Outcome {
 }
 
 /** Only an outcome whose value is `true` allows. */
-export function evaluate(rule: RuleNode, judge: Judge): Eventually<Outcome> {
-  const outcome = visit(rule, judge, false);
+export function evaluate(rule: RuleNode, evaluator: Evaluator): MaybePromise<Outcome> {
+  const outcome = visit(rule, evaluator, false);
   if (rule.operands.length === 0) return outcome;
   return andThen(outcome, (settled) =>
-    settled.value === true ? keepToTenant(rule, settled, judge) : settled,
+    settled.value === true ? keepToTenant(rule, settled, evaluator) : settled,
   );
 }
 
 /** Looks at every record that the tree names, also in branches that never ran. */
-function keepToTenant(rule: RuleNode, outcome: Outcome, judge: Judge, from = 0): Eventually<Outcome> {
+function keepToTenant(
+  rule: RuleNode,
+  outcome: Outcome,
+  evaluator: Evaluator,
+  from = 0,
+): MaybePromise<Outcome> {
   const refusal: Outcome = { rule, value: false, isForeign: true };
   for (const [at, operand] of rule.operands.entries()) {
     if (at < from) continue;
-    const isForeign = judge.isForeign(operand);
+    const isForeign = evaluator.isForeign(operand);
     if (isForeign instanceof Promise) {
-      return isForeign.then((settled) => (settled ? refusal : keepToTenant(rule, outcome, judge, at + 1)));
+      return isForeign.then((settled) =>
+        settled ? refusal : keepToTenant(rule, outcome, evaluator, at + 1),
+      );
     }
     if (isForeign) return refusal;
   }
   return outcome;
 }
 
-function visit(rule: RuleNode, judge: Judge, negated: boolean): Eventually<Outcome> {
+function visit(rule: RuleNode, evaluator: Evaluator, negated: boolean): MaybePromise<Outcome> {
   switch (rule.type) {
     case 'anyOf':
     case 'allOf':
-      return visitEach(rule, judge, negated, []);
+      return visitEach(rule, evaluator, negated, []);
     case 'policy':
-      return visit(rule.rule, judge, negated);
+      return visit(rule.rule, evaluator, negated);
     case 'not':
-      return andThen(visit(rule.rule, judge, true), (cause) => ({
+      return andThen(visit(rule.rule, evaluator, true), (cause) => ({
         rule,
         value: cause.value === undefined ? undefined : !cause.value,
         causes: [cause],
@@ -70,10 +77,10 @@ function visit(rule: RuleNode, judge: Judge, negated: boolean): Eventually<Outco
     case 'signedIn':
       return { rule, value: true };
     case 'holds': {
-      if (negated) judge.requireDefined(rule);
-      if (!rule.entity) return { rule, value: judge.holds(rule) };
-      return withValues(rule, [rule.entity], judge, ([entity]) =>
-        andThen(judge.findOn(rule, entity), (finding) => ({
+      if (negated) evaluator.requireDefined(rule);
+      if (!rule.entity) return { rule, value: evaluator.holds(rule) };
+      return withValues(rule, [rule.entity], evaluator, ([entity]) =>
+        andThen(evaluator.findOn(rule, entity), (finding) => ({
           rule,
           value: finding.reason === 'granted',
           finding,
@@ -81,13 +88,13 @@ function visit(rule: RuleNode, judge: Judge, negated: boolean): Eventually<Outco
       );
     }
     case 'matches':
-      return withValues(rule, [rule.entity], judge, ([entity]) => ({
+      return withValues(rule, [rule.entity], evaluator, ([entity]) => ({
         rule,
-        value: judge.matches(entity, rule.conditions),
+        value: evaluator.matches(entity, rule.conditions),
       }));
     case 'calculated':
-      return withValues(rule, rule.bindings, judge, (values) =>
-        andThen(adopt(calculate(rule, judge, values)), (result) => ({
+      return withValues(rule, rule.bindings, evaluator, (values) =>
+        andThen(adopt(calculate(rule, evaluator, values)), (result) => ({
           rule,
           value: checkResult(rule, result),
         })),
@@ -97,19 +104,19 @@ function visit(rule: RuleNode, judge: Judge, negated: boolean): Eventually<Outco
 
 function visitEach(
   rule: RuleNode & { type: 'anyOf' | 'allOf' },
-  judge: Judge,
+  evaluator: Evaluator,
   negated: boolean,
   causes: Outcome[],
-): Eventually<Outcome> {
+): MaybePromise<Outcome> {
   const decisive = rule.type === 'anyOf';
   for (;;) {
     const last = causes.at(-1);
     if (last?.value === decisive) return { rule, value: decisive, causes: [last] };
     const next = rule.rules[causes.length];
     if (!next) break;
-    const outcome = visit(next, judge, negated);
+    const outcome = visit(next, evaluator, negated);
     if (outcome instanceof Promise) {
-      return outcome.then((settled) => visitEach(rule, judge, negated, [...causes, settled]));
+      return outcome.then((settled) => visitEach(rule, evaluator, negated, [...causes, settled]));
     }
     causes.push(outcome);
   }
@@ -120,23 +127,23 @@ function visitEach(
 function withValues(
   rule: RuleNode,
   operands: readonly Operand[],
-  judge: Judge,
-  decide: (values: readonly unknown[]) => Eventually<Outcome>,
+  evaluator: Evaluator,
+  decide: (values: readonly unknown[]) => MaybePromise<Outcome>,
   values: readonly unknown[] = [],
-): Eventually<Outcome> {
+): MaybePromise<Outcome> {
   const operand = operands[values.length];
   if (!operand) return decide(values);
-  return andThen(judge.resolve(operand), (value) =>
+  return andThen(evaluator.resolve(operand), (value) =>
     value === undefined || value === null
       ? { rule, value: undefined }
-      : withValues(rule, operands, judge, decide, [...values, value]),
+      : withValues(rule, operands, evaluator, decide, [...values, value]),
   );
 }
 
 type Calculated = Leaf & { type: 'calculated' };
 
-export function calculate({ fn }: Calculated, judge: Judge, values: readonly unknown[]): unknown {
-  return fn(judge.performer, ...values, judge.context);
+export function calculate({ fn }: Calculated, evaluator: Evaluator, values: readonly unknown[]): unknown {
+  return fn(evaluator.performer, ...values, evaluator.context);
 }
 
 export function checkResult({ name }: Calculated, result: unknown): boolean {

@@ -1,5 +1,5 @@
 import type { Finding, Question } from '../access/finding';
-import type { Effect, HeldGrant, Place } from '../access/grant';
+import type { Effect, HeldGrant, EntityKey } from '../access/grant';
 import type { NameKind } from '../../base/names';
 import { describeRule } from './describe';
 import type { Outcome } from './evaluate';
@@ -9,7 +9,7 @@ export interface PathStep {
   readonly kind: NameKind;
   readonly name: string;
   readonly effect: Effect;
-  readonly on: Place | null;
+  readonly on: EntityKey | null;
   readonly tenant: string | null;
   readonly expiresAt: Date | null;
 }

@@ -1,9 +1,9 @@
 import type { Question } from '../access/finding';
 import { RuleError } from '../../base/errors';
-import { isThenable } from '../../base/eventually';
+import { isThenable } from '../../base/maybe-promise';
 import { describeRule } from './describe';
 import { calculate, checkResult } from './evaluate';
-import type { Judge } from './evaluate';
+import type { Evaluator } from './evaluate';
 import { leavesOf } from './rule';
 import type { RuleNode } from './rule';
 
@@ -17,7 +17,7 @@ export type Filter<Test> =
   | { readonly test: Test; readonly opposite: Test };
 
 /** Turns the leaves that are about each row into filters. */
-export interface RowJudge<Test> {
+export interface RowEvaluator<Test> {
   holds(question: Question): Filter<Test>;
   matches(conditions: unknown): Filter<Test>;
 }
@@ -62,7 +62,7 @@ function checkTranslatable(tree: RuleNode): void {
 }
 
 /** The rows for which `evaluate` would give true, apart from the tenant's boundary. */
-export function toFilter<Test>(tree: RuleNode, judge: Judge, rows: RowJudge<Test>): Filter<Test> {
+export function toFilter<Test>(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluator<Test>): Filter<Test> {
   function* visitEach(rules: readonly RuleNode[], negated: boolean): Iterable<Filter<Test>> {
     for (const rule of rules) yield visit(rule, negated);
   }
@@ -79,15 +79,15 @@ export function toFilter<Test>(tree: RuleNode, judge: Judge, rows: RowJudge<Test
       case 'signedIn':
         return true;
       case 'holds':
-        if (negated) judge.requireDefined(rule);
-        return rule.entity ? rows.holds(rule) : judge.holds(rule);
+        if (negated) evaluator.requireDefined(rule);
+        return rule.entity ? rows.holds(rule) : evaluator.holds(rule);
       case 'matches':
         return rule.entity.source === 'row'
           ? rows.matches(rule.conditions)
-          : judge.matches(judge.resolve(rule.entity), rule.conditions);
+          : evaluator.matches(evaluator.resolve(rule.entity), rule.conditions);
       case 'calculated': {
-        const values = rule.bindings.map((binding) => judge.resolve(binding));
-        const result = calculate(rule, judge, values);
+        const values = rule.bindings.map((binding) => evaluator.resolve(binding));
+        const result = calculate(rule, evaluator, values);
         if (!isThenable(result)) return checkResult(rule, result);
         result.then(undefined, () => undefined);
         throw notSql(rule, ASYNCHRONOUS);

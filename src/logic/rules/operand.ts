@@ -1,6 +1,6 @@
 import { show } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
-import { isThenable } from '../../base/eventually';
+import { isThenable } from '../../base/maybe-promise';
 import type { RuleContext } from '../../base/names';
 import { isModelClass } from '../records/entity';
 

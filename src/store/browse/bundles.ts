@@ -3,7 +3,7 @@ import type { NameKind } from '../../base/names';
 import type { BundleKind } from './names';
 import { unexpired } from '../tables/grant-rows';
 import { keySql } from '../tables/performers';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 import type { PerformerInfo } from '../decisions/who-can';
 
 export interface Bundle {
@@ -12,7 +12,7 @@ export interface Bundle {
 }
 
 /** The SQL for the `Bundle` that two columns name. */
-function bundleSql({ s }: Session, roleId: string, planId: string): string {
+function bundleSql({ s }: SqlRunner, roleId: string, planId: string): string {
   return `coalesce(
     (SELECT jsonb_build_object('kind', 'role', 'name', identifier) FROM ${s}.roles WHERE id = ${roleId}),
     (SELECT jsonb_build_object('kind', 'plan', 'name', identifier) FROM ${s}.plans WHERE id = ${planId})
@@ -35,13 +35,13 @@ export interface CellGrant {
 
 /** What these holders, and all that they inherit in every tenant, say about these abilities. */
 export function readCells(
-  session: Session,
+  runner: SqlRunner,
   holders: readonly string[],
   abilities: readonly string[],
 ): Promise<CellGrant[]> {
-  const { s } = session;
+  const { s } = runner;
   const isScoped = '(g.tenant IS NOT NULL OR g.on_type IS NOT NULL)';
-  return session.rows<CellGrant>(
+  return runner.rows<CellGrant>(
     `WITH RECURSIVE reached (origin, holder) AS (
        SELECT holder COLLATE "C", holder COLLATE "C" FROM unnest($1::text[]) holder
        UNION
@@ -52,7 +52,7 @@ export function readCells(
        ) next
      )
      SELECT DISTINCT origin, a.identifier AS ability, g.effect, ${isScoped} AS "isScoped",
-       CASE WHEN g.holder <> origin THEN ${bundleSql(session, 'g.holder_role_id', 'g.holder_plan_id')} END AS via,
+       CASE WHEN g.holder <> origin THEN ${bundleSql(runner, 'g.holder_role_id', 'g.holder_plan_id')} END AS via,
        CASE WHEN NOT ${isScoped} THEN to_jsonb(extract(epoch FROM g.expires_at) * 1000) END AS "expiresAt",
        CASE WHEN NOT ${isScoped} AND g.limit_amount IS NOT NULL THEN
          jsonb_strip_nulls(jsonb_build_object('amount', g.limit_amount, 'per', g.limit_per, 'scope', g.limit_scope))
@@ -76,12 +76,12 @@ export interface Inheritance {
 
 /** The unexpired links above and below these roles or plans. */
 export function readInheritance(
-  session: Session,
+  runner: SqlRunner,
   kind: BundleKind,
   ids: readonly string[],
   most: number,
 ): Promise<Inheritance[]> {
-  const { s, idType } = session;
+  const { s, idType } = runner;
   const none = `NULL::${idType}`;
   const start = `SELECT ${kind === 'role' ? `id, ${none}` : `${none}, id`} FROM unnest($1::${idType}[]) id`;
   const live = unexpired('$2');
@@ -94,12 +94,12 @@ export function readInheritance(
     SELECT * FROM ${s}.grants g
     WHERE (g.role_id = b.role_id OR g.plan_id = b.plan_id) AND g.holder_performer_id IS NULL AND ${live} OFFSET 0
   ) g`;
-  return session.rows<Inheritance>(
+  return runner.rows<Inheritance>(
     `WITH RECURSIVE below (role_id, plan_id) AS (${start} UNION SELECT g.role_id, g.plan_id FROM below b, ${down}),
      above (role_id, plan_id) AS (${start} UNION SELECT g.holder_role_id, g.holder_plan_id FROM above b, ${up}),
      links AS (SELECT g.* FROM below b, ${down} UNION ALL SELECT g.* FROM above b, ${up})
-     SELECT ${bundleSql(session, 'l.holder_role_id', 'l.holder_plan_id')} AS heir,
-       ${bundleSql(session, 'l.role_id', 'l.plan_id')} AS parent, bool_and(l.tenant IS NOT NULL) AS "isPartial"
+     SELECT ${bundleSql(runner, 'l.holder_role_id', 'l.holder_plan_id')} AS heir,
+       ${bundleSql(runner, 'l.role_id', 'l.plan_id')} AS parent, bool_and(l.tenant IS NOT NULL) AS "isPartial"
      FROM links l GROUP BY l.holder_role_id, l.holder_plan_id, l.role_id, l.plan_id
      ORDER BY (l.holder_${kind}_id = ANY ($1::${idType}[]) OR l.${kind}_id = ANY ($1::${idType}[])) IS NOT TRUE, 1, 2
      LIMIT $3`,
@@ -117,8 +117,13 @@ export interface Affected {
 }
 
 /** Everyone whom an unexpired path leads to this role, plan or ability, in any tenant, with the first few by name. */
-export function readAffected(session: Session, kind: NameKind, id: string, shown: number): Promise<Affected> {
-  const { s } = session;
+export function readAffected(
+  runner: SqlRunner,
+  kind: NameKind,
+  id: string,
+  shown: number,
+): Promise<Affected> {
+  const { s } = runner;
   const live = unexpired('$2');
   const holdsBundle = `(g.role_id = ANY (ARRAY(SELECT role_id FROM above)) OR g.plan_id = ANY (ARRAY(SELECT plan_id FROM above)))`;
   const denials =
@@ -126,12 +131,12 @@ export function readAffected(session: Session, kind: NameKind, id: string, shown
       ? 'g.ability_id = $1'
       : `g.holder IN (
           WITH RECURSIVE below (holder) AS (
-            SELECT ('${kind}:' || $1::${session.idType}) COLLATE "C"
+            SELECT ('${kind}:' || $1::${runner.idType}) COLLATE "C"
             UNION
             SELECT g.target FROM below b JOIN ${s}.grants g ON g.holder = b.holder AND g.on_id IS NULL AND g.target > 'plan' AND ${live}
           ) SELECT holder FROM below
         )`;
-  return session.row<Affected>(
+  return runner.row<Affected>(
     `WITH RECURSIVE above (role_id, plan_id) AS (
        SELECT g.holder_role_id, g.holder_plan_id FROM ${s}.grants g
        WHERE g.${kind}_id = $1 AND g.holder_performer_id IS NULL AND ${live}
@@ -146,10 +151,10 @@ export function readAffected(session: Session, kind: NameKind, id: string, shown
        (SELECT count(*)::integer FROM above) AS "bundleCount",
        (SELECT count(*)::integer FROM ${s}.grants g WHERE g.effect = 'deny' AND ${live} AND ${denials}) AS denials,
        to_json(ARRAY(
-         SELECT json_build_object('performerId', ${keySql(session, 'id')}, 'identifier', identifier)
+         SELECT json_build_object('performerId', ${keySql(runner, 'id')}, 'identifier', identifier)
          FROM (SELECT unnest(ids[1:($3::integer)]) AS id FROM reached) first JOIN ${s}.performers USING (id) ORDER BY id
        )) AS performers,
-       to_json(ARRAY(SELECT ${bundleSql(session, 'b.role_id', 'b.plan_id')} FROM above b ORDER BY 1 LIMIT $3)) AS bundles`,
+       to_json(ARRAY(SELECT ${bundleSql(runner, 'b.role_id', 'b.plan_id')} FROM above b ORDER BY 1 LIMIT $3)) AS bundles`,
     [id, new Date().toISOString(), shown],
   );
 }

@@ -1,9 +1,9 @@
 import type { Key } from '../../../models';
-import type { Effect, Place } from '../../logic/access/grant';
+import type { Effect, EntityKey } from '../../logic/access/grant';
 import { GRANT_ROW } from '../tables/grant-rows';
 import type { GrantRow } from '../tables/grant-rows';
 import { keySql } from '../tables/performers';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export interface StoredPerformer {
   readonly id: Key;
@@ -12,12 +12,12 @@ export interface StoredPerformer {
 }
 
 export async function findPerformerBy(
-  session: Session,
+  runner: SqlRunner,
   column: 'id' | 'identifier',
   value: Key,
 ): Promise<StoredPerformer | undefined> {
-  const [performer] = await session.rows<StoredPerformer>(
-    `SELECT ${keySql(session, 'id')} AS id, identifier, fingerprint FROM ${session.s}.performers WHERE ${column} = $1`,
+  const [performer] = await runner.rows<StoredPerformer>(
+    `SELECT ${keySql(runner, 'id')} AS id, identifier, fingerprint FROM ${runner.s}.performers WHERE ${column} = $1`,
     [value],
   );
   return performer;
@@ -28,7 +28,7 @@ export interface GrantFilter {
   readonly holder?: string;
   readonly targets?: readonly string[];
   readonly effect?: Effect;
-  readonly scope?: { readonly on: Place | null; readonly tenant: string | null };
+  readonly scope?: { readonly on: EntityKey | null; readonly tenant: string | null };
   readonly most?: number;
 }
 
@@ -40,17 +40,17 @@ export interface NamedGrant {
 }
 
 /** In order of name. */
-export function findNamedGrants(session: Session, filter: GrantFilter): Promise<NamedGrant[]> {
+export function findNamedGrants(runner: SqlRunner, filter: GrantFilter): Promise<NamedGrant[]> {
   const { holder = null, targets = null, effect = null, scope, most = null } = filter;
   const name = (kind: string, table: string, column: string): string =>
-    `(SELECT '${kind}:' || identifier FROM ${session.s}.${table} WHERE id = g.${column})`;
-  return session.rows<NamedGrant>(
+    `(SELECT '${kind}:' || identifier FROM ${runner.s}.${table} WHERE id = g.${column})`;
+  return runner.rows<NamedGrant>(
     `SELECT ${GRANT_ROW} AS row,
        coalesce(${name('performer', 'performers', 'holder_performer_id')}, 'performer#' || holder_performer_id,
          ${name('role', 'roles', 'holder_role_id')}, ${name('plan', 'plans', 'holder_plan_id')}) COLLATE "C" AS holder,
        coalesce(${name('ability', 'abilities', 'ability_id')},
          ${name('role', 'roles', 'role_id')}, ${name('plan', 'plans', 'plan_id')}) COLLATE "C" AS target
-     FROM ${session.s}.grants g
+     FROM ${runner.s}.grants g
      WHERE ($1::text IS NULL OR g.holder = $1) AND ($2::text[] IS NULL OR g.target = ANY ($2))
        AND ($3::text IS NULL OR effect = $3)
        AND ($4::text IS NULL OR (

@@ -7,7 +7,7 @@ import type { GrantInfo } from '../tables/grant-lists';
 import { GRANT_ROW } from '../tables/grant-rows';
 import type { GrantRow } from '../tables/grant-rows';
 import { keySql } from '../tables/performers';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export interface ListedGrant extends GrantInfo {
   /** The identity provider that gave it. */
@@ -21,7 +21,7 @@ export type GrantFilter =
   /** The grants with an `on` that count in this tenant. */
   | { readonly onRecordsOf: readonly string[]; readonly tenant: string | null };
 
-function selection({ s }: Session, filter: GrantFilter): { where: string; order: string; bind: unknown[] } {
+function selection({ s }: SqlRunner, filter: GrantFilter): { where: string; order: string; bind: unknown[] } {
   if ('id' in filter) return { where: 'g.id = $3', order: 'g.id', bind: [filter.id] };
   if ('target' in filter) {
     const { kind, id } = filter.target;
@@ -52,22 +52,22 @@ function selection({ s }: Session, filter: GrantFilter): { where: string; order:
 }
 
 export async function searchGrants(
-  session: Session,
+  runner: SqlRunner,
   filter: GrantFilter,
   { offset, count }: Slice,
 ): Promise<ListedGrant[]> {
-  const { s } = session;
-  const { where, order, bind } = selection(session, filter);
+  const { s } = runner;
+  const { where, order, bind } = selection(runner, filter);
   const nameOf = (table: string, column: string): string =>
     `(SELECT identifier FROM ${s}.${table} WHERE id = g.${column})`;
 
-  const rows = await session.rows<
+  const rows = await runner.rows<
     Pick<ListedGrant, 'id' | 'holder' | 'target' | 'source'> & { held: GrantRow }
   >(
     `SELECT g.id::text, g.source, ${GRANT_ROW} AS held,
        json_build_object(
          'kind', split_part(holder, ':', 1),
-         'id', ${keySql(session, 'coalesce(holder_performer_id, holder_role_id, holder_plan_id)')},
+         'id', ${keySql(runner, 'coalesce(holder_performer_id, holder_role_id, holder_plan_id)')},
          'name', coalesce(${nameOf('performers', 'holder_performer_id')},
            ${nameOf('roles', 'holder_role_id')}, ${nameOf('plans', 'holder_plan_id')})
        ) AS holder,
@@ -97,35 +97,35 @@ export async function searchGrants(
 }
 
 /** Keeps other writers off a grant until the transaction ends. */
-export async function lockGrant(session: Session, id: string): Promise<void> {
-  await session.rows(`SELECT true FROM ${session.s}.grants WHERE id = $1 FOR NO KEY UPDATE`, [id]);
+export async function lockGrant(runner: SqlRunner, id: string): Promise<void> {
+  await runner.rows(`SELECT true FROM ${runner.s}.grants WHERE id = $1 FOR NO KEY UPDATE`, [id]);
 }
 
 /** By key, so that it also works where the record's table is gone. */
-export async function deleteGrant(session: Session, id: string): Promise<void> {
-  await session.rows(`DELETE FROM ${session.s}.grants WHERE id = $1`, [id]);
+export async function deleteGrant(runner: SqlRunner, id: string): Promise<void> {
+  await runner.rows(`DELETE FROM ${runner.s}.grants WHERE id = $1`, [id]);
 }
 
-export async function setExpiry(session: Session, id: string, expiresAt: string | null): Promise<void> {
-  await session.rows(`UPDATE ${session.s}.grants SET expires_at = $2 WHERE id = $1`, [id, expiresAt]);
+export async function setExpiry(runner: SqlRunner, id: string, expiresAt: string | null): Promise<void> {
+  await runner.rows(`UPDATE ${runner.s}.grants SET expires_at = $2 WHERE id = $1`, [id, expiresAt]);
 }
 
-export async function setLimit(session: Session, id: string, limit: Limit | null): Promise<void> {
-  await session.rows(
-    `UPDATE ${session.s}.grants SET limit_amount = $2, limit_per = $3, limit_scope = $4 WHERE id = $1`,
+export async function setLimit(runner: SqlRunner, id: string, limit: Limit | null): Promise<void> {
+  await runner.rows(
+    `UPDATE ${runner.s}.grants SET limit_amount = $2, limit_per = $3, limit_scope = $4 WHERE id = $1`,
     [id, limit?.amount ?? null, limit?.per ?? null, limit?.scope ?? null],
   );
 }
 
 /** Clears the expiry of those of these grants for which it has passed. Granting again would leave them dead. */
 export async function renewGrants(
-  session: Session,
+  runner: SqlRunner,
   { holder, effect, on, tenant }: Pick<GrantInfo, 'effect' | 'on' | 'tenant'> & { holder: string },
   kind: NameKind,
   names: readonly string[],
 ): Promise<void> {
-  const { s } = session;
-  await session.rows(
+  const { s } = runner;
+  await runner.rows(
     `UPDATE ${s}.grants SET expires_at = NULL
      WHERE holder = $1 AND effect = $2 AND coalesce(tenant, '') = $3 AND expires_at <= $4
        AND on_type IS NOT DISTINCT FROM $5 AND on_id IS NOT DISTINCT FROM $6
@@ -134,8 +134,8 @@ export async function renewGrants(
   );
 }
 
-export async function isTypeInUse(session: Session, type: string): Promise<boolean> {
+export async function isTypeInUse(runner: SqlRunner, type: string): Promise<boolean> {
   return (
-    (await session.rows(`SELECT true FROM ${session.s}.grants WHERE on_type = $1 LIMIT 1`, [type])).length > 0
+    (await runner.rows(`SELECT true FROM ${runner.s}.grants WHERE on_type = $1 LIMIT 1`, [type])).length > 0
   );
 }

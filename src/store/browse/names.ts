@@ -1,7 +1,7 @@
 import { PLURALS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { unexpired } from '../tables/grant-rows';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export type BundleKind = 'role' | 'plan';
 
@@ -34,18 +34,18 @@ export function containingWords(search: string): string[] {
 
 /** The names that match, in order. With `heldBy`, only the abilities that one of those holders names itself. */
 export async function searchNames(
-  session: Session,
+  runner: SqlRunner,
   kind: NameKind,
   { search, heldBy }: { search: string; heldBy?: readonly string[] | undefined },
   { offset, count }: Slice,
 ): Promise<{ rows: NameRow[]; total: number }> {
-  const { s } = session;
+  const { s } = runner;
   const held = heldBy
     ? `AND d.id IN (SELECT ability_id FROM ${s}.grants WHERE holder = ANY ($4::text[]))`
     : '';
   const matching = `SELECT id, identifier, name FROM ${s}.${PLURALS[kind]} d
     WHERE (cardinality($1::text[]) = 0 OR concat_ws(' ', identifier, name) ILIKE ALL ($1::text[])) ${held}`;
-  return session.row(
+  return runner.row(
     `WITH matching AS ${search || heldBy ? '' : 'NOT'} MATERIALIZED (${matching})
      SELECT (SELECT count(*)::integer FROM matching) AS total, to_json(ARRAY(
        SELECT json_build_object('id', id::text, 'identifier', identifier, 'name', name)
@@ -56,14 +56,14 @@ export async function searchNames(
 }
 
 export async function findDefinition(
-  session: Session,
+  runner: SqlRunner,
   kind: NameKind,
   identifier: string,
   { lock = false } = {},
 ): Promise<DefinitionDetails | undefined> {
-  const [row] = await session.rows<DefinitionDetails>(
+  const [row] = await runner.rows<DefinitionDetails>(
     `SELECT id::text, identifier, name, ${kind === 'plan' ? 'jsonb_pretty(display)' : 'NULL'} AS display
-     FROM ${session.s}.${PLURALS[kind]} WHERE identifier = $1 ${lock ? 'FOR NO KEY UPDATE' : ''}`,
+     FROM ${runner.s}.${PLURALS[kind]} WHERE identifier = $1 ${lock ? 'FOR NO KEY UPDATE' : ''}`,
     [identifier],
   );
   return row;
@@ -71,13 +71,13 @@ export async function findDefinition(
 
 /** False if the name is taken. */
 export async function addDefinition(
-  session: Session,
+  runner: SqlRunner,
   kind: NameKind,
   identifier: string,
   name: string | null,
 ): Promise<boolean> {
-  const added = await session.rows(
-    `INSERT INTO ${session.s}.${PLURALS[kind]} (identifier, name) VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING true`,
+  const added = await runner.rows(
+    `INSERT INTO ${runner.s}.${PLURALS[kind]} (identifier, name) VALUES ($1, $2) ON CONFLICT DO NOTHING RETURNING true`,
     [identifier, name],
   );
   return added.length > 0;
@@ -95,11 +95,11 @@ export interface Tally {
 
 /** How many hold an unexpired grant of each of these themselves, up to one past `MOST_COUNTED`. */
 export async function tallyHolders(
-  session: Session,
+  runner: SqlRunner,
   kind: NameKind,
   ids: readonly string[],
 ): Promise<Map<string, Tally>> {
-  const held = `FROM ${session.s}.grants g WHERE g.${kind}_id = wanted.id AND g.effect = 'allow' AND ${unexpired('$2')}`;
+  const held = `FROM ${runner.s}.grants g WHERE g.${kind}_id = wanted.id AND g.effect = 'allow' AND ${unexpired('$2')}`;
   const firstHolder = (condition: string): string =>
     `(SELECT holder_performer_id ${held} AND holder_performer_id ${condition} ORDER BY 1 LIMIT 1)`;
   // OFFSET 0 keeps the planner on the target's index. That of a role or plan is in order of performer, so a
@@ -110,9 +110,9 @@ export async function tallyHolders(
       : `WITH RECURSIVE walk (id) AS (
            SELECT ${firstHolder('IS NOT NULL')} UNION ALL SELECT ${firstHolder('> walk.id')} FROM walk WHERE id IS NOT NULL
          ) SELECT FROM walk WHERE id IS NOT NULL`;
-  const rows = await session.rows<Tally>(
+  const rows = await runner.rows<Tally>(
     `SELECT id::text, bundles.*, (SELECT count(*)::integer FROM (${performers} LIMIT $3) few) AS performers
-     FROM unnest($1::${session.idType}[]) wanted (id), LATERAL (
+     FROM unnest($1::${runner.idType}[]) wanted (id), LATERAL (
        SELECT count(DISTINCT holder_role_id)::integer AS roles, count(DISTINCT holder_plan_id)::integer AS plans
        FROM (SELECT holder_role_id, holder_plan_id ${held} AND holder_performer_id IS NULL OFFSET 0) each
      ) bundles`,

@@ -5,32 +5,32 @@ import type { Slice } from './names';
 import { unexpired } from '../tables/grant-rows';
 import { keySql } from '../tables/performers';
 import { SetupError } from '../../base/errors';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 import type { PerformerInfo } from '../decisions/who-can';
 
-function columns(session: Session): string {
-  return `${keySql(session, 'p.id')} AS "performerId", p.identifier`;
+function columns(runner: SqlRunner): string {
+  return `${keySql(runner, 'p.id')} AS "performerId", p.identifier`;
 }
 
-export function listPerformers(session: Session, { offset, count }: Slice): Promise<PerformerInfo[]> {
-  return session.rows(
-    `SELECT ${columns(session)} FROM ${session.s}.performers p ORDER BY p.id OFFSET $1 LIMIT $2`,
+export function listPerformers(runner: SqlRunner, { offset, count }: Slice): Promise<PerformerInfo[]> {
+  return runner.rows(
+    `SELECT ${columns(runner)} FROM ${runner.s}.performers p ORDER BY p.id OFFSET $1 LIMIT $2`,
     [offset, count],
   );
 }
 
 /** Those of these keys that exist. */
-export function findPerformers(session: Session, ids: readonly Key[]): Promise<PerformerInfo[]> {
-  return session.rows(
-    `SELECT ${columns(session)} FROM ${session.s}.performers p WHERE p.id = ANY ($1::${session.idType}[]) ORDER BY p.id`,
+export function findPerformers(runner: SqlRunner, ids: readonly Key[]): Promise<PerformerInfo[]> {
+  return runner.rows(
+    `SELECT ${columns(runner)} FROM ${runner.s}.performers p WHERE p.id = ANY ($1::${runner.idType}[]) ORDER BY p.id`,
     [ids],
   );
 }
 
 /** Those whose identifier holds the text, an exact match first. */
-export function searchPerformers(session: Session, text: string, count: number): Promise<PerformerInfo[]> {
-  return session.rows(
-    `SELECT ${columns(session)} FROM ${session.s}.performers p WHERE p.identifier IS NOT NULL AND p.identifier ILIKE $1
+export function searchPerformers(runner: SqlRunner, text: string, count: number): Promise<PerformerInfo[]> {
+  return runner.rows(
+    `SELECT ${columns(runner)} FROM ${runner.s}.performers p WHERE p.identifier IS NOT NULL AND p.identifier ILIKE $1
      ORDER BY p.identifier <> $2, p.id LIMIT $3`,
     [containing(text), text, count],
   );
@@ -45,13 +45,13 @@ export interface HeldBundle {
 
 /** The first few unexpired roles and plans that each of these performers holds directly, and not on a record. */
 export function bundlesOfPerformers(
-  session: Session,
+  runner: SqlRunner,
   ids: readonly Key[],
   each: number,
 ): Promise<HeldBundle[]> {
-  const { s } = session;
-  return session.rows(
-    `SELECT ${keySql(session, 'wanted.id')} AS "performerId", held.* FROM unnest($1::${session.idType}[]) wanted (id), LATERAL (
+  const { s } = runner;
+  return runner.rows(
+    `SELECT ${keySql(runner, 'wanted.id')} AS "performerId", held.* FROM unnest($1::${runner.idType}[]) wanted (id), LATERAL (
        SELECT split_part(g.target, ':', 1) AS kind, g.tenant, coalesce(
          (SELECT identifier FROM ${s}.roles WHERE id = g.role_id), (SELECT identifier FROM ${s}.plans WHERE id = g.plan_id)
        ) AS name
@@ -64,18 +64,18 @@ export function bundlesOfPerformers(
 }
 
 /** The first few tenants in which a performer has a grant of their own. */
-export async function tenantsOfPerformer(session: Session, id: Key, count: number): Promise<string[]> {
-  const rows = await session.rows<{ tenant: string }>(
-    `SELECT DISTINCT tenant FROM ${session.s}.grants WHERE holder_performer_id = $1 AND tenant IS NOT NULL ORDER BY 1 LIMIT $2`,
+export async function tenantsOfPerformer(runner: SqlRunner, id: Key, count: number): Promise<string[]> {
+  const rows = await runner.rows<{ tenant: string }>(
+    `SELECT DISTINCT tenant FROM ${runner.s}.grants WHERE holder_performer_id = $1 AND tenant IS NOT NULL ORDER BY 1 LIMIT $2`,
     [id, count],
   );
   return rows.map(({ tenant }) => tenant);
 }
 
 /** A key of the performer's own that every process can read, and that no page or export shows. */
-export async function signingKeyOf(session: Session, id: Key): Promise<string | undefined> {
-  const { s } = session;
-  const [row] = await session.rows<{ key: string | null }>(
+export async function signingKeyOf(runner: SqlRunner, id: Key): Promise<string | undefined> {
+  const { s } = runner;
+  const [row] = await runner.rows<{ key: string | null }>(
     `SELECT (SELECT min(value::text) FROM ${s}.secret) || fingerprint AS key FROM ${s}.performers WHERE id = $1`,
     [id],
   );

@@ -5,7 +5,7 @@ import { Catalogue } from '../../logic/access/catalogue';
 import { Contents, SELF } from '../../logic/access/grant';
 import { toHeldGrant } from '../tables/grant-rows';
 import type { GrantRow } from '../tables/grant-rows';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 import { readSnapshot } from '../decisions/snapshot';
 import type { Snapshot } from '../decisions/snapshot';
 import { SharedParts } from './shared-parts';
@@ -18,13 +18,13 @@ export class AccessReader {
   #shared: SharedParts | undefined;
 
   /** Undefined if there is no such performer. */
-  async read(session: Session, performerId: Key, tenant: string | null): Promise<Access | undefined> {
+  async read(runner: SqlRunner, performerId: Key, tenant: string | null): Promise<Access | undefined> {
     let shared = this.#shared;
     // Held here so that nothing named as known can be evicted while the second statement runs.
     const known = new Map<string, Contents>();
 
     if (shared) {
-      const outline = await readSnapshot(session, performerId, tenant);
+      const outline = await readSnapshot(runner, performerId, tenant);
       if (!outline.exists) return undefined;
       shared = this.#shared ?? shared;
       for (const part of outline.parts) {
@@ -36,7 +36,7 @@ export class AccessReader {
       }
     }
 
-    const snapshot = await readSnapshot(session, performerId, tenant, {
+    const snapshot = await readSnapshot(runner, performerId, tenant, {
       catalogue: shared?.catalogue.revision ?? '',
       parts: [...known.keys()],
     });

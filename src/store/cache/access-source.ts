@@ -2,7 +2,7 @@ import type { Transaction } from 'sequelize';
 import type { Key } from '../../../models';
 import type { Access } from '../../logic/access/access';
 import type { ListenerState } from '../../base/diagnostics';
-import type { Eventually } from '../../base/eventually';
+import type { MaybePromise } from '../../base/maybe-promise';
 import type { Database } from '../connection/database';
 import { AccessReader } from './access-reader';
 import { Listener } from './listener';
@@ -45,7 +45,7 @@ export class AccessSource {
     performerId: Key,
     tenant: string | null,
     transaction: Transaction | null,
-  ): Eventually<Access | undefined> {
+  ): MaybePromise<Access | undefined> {
     const listener = transaction ? undefined : this.#listener;
     if (!listener) return this.#uncached(performerId, tenant, transaction);
     if (listener.isCurrent()) return this.#cached(performerId, tenant);
@@ -73,7 +73,7 @@ export class AccessSource {
     await this.#listener?.close();
   }
 
-  #cached(performerId: Key, tenant: string | null): Eventually<Access | undefined> {
+  #cached(performerId: Key, tenant: string | null): MaybePromise<Access | undefined> {
     const access = this.#cache.get(performerId, tenant);
     if (access) {
       this.#hits++;
@@ -81,7 +81,7 @@ export class AccessSource {
     }
     this.#misses++;
     return this.#cache.fill(performerId, tenant, () =>
-      this.#reader.read(this.db.session(null), performerId, tenant),
+      this.#reader.read(this.db.runner(null), performerId, tenant),
     );
   }
 
@@ -91,6 +91,6 @@ export class AccessSource {
     transaction: Transaction | null,
   ): Promise<Access | undefined> {
     this.#misses++;
-    return this.#reader.read(this.db.session(transaction), performerId, tenant);
+    return this.#reader.read(this.db.runner(transaction), performerId, tenant);
   }
 }

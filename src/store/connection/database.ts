@@ -8,8 +8,8 @@ import { digest, quoteName } from './quote';
 import { schemaStateSql } from './schema-state';
 import type { SchemaState } from './schema-state';
 import { ambientTransaction, belongsTo, rootOf, whenEnded } from './sequelize-internals';
-import { driverErrorOf, Session } from './session';
-import type { SchemaSettings } from './session';
+import { driverErrorOf, SqlRunner } from './sql-runner';
+import type { SchemaSettings } from './sql-runner';
 
 /** Taken by every call that touches the database. */
 export interface ReadOptions {
@@ -58,19 +58,19 @@ export class Database implements SchemaSettings {
     );
   }
 
-  session(transaction: Transaction | null): Session {
-    return new Session(this, transaction);
+  runner(transaction: Transaction | null): SqlRunner {
+    return new SqlRunner(this, transaction);
   }
 
   /** A session for a call that only reads, on a schema that this release can serve. */
-  async read(options: ReadOptions): Promise<Session> {
-    const session = this.session(this.transactionOf(options));
-    await session.requireServable();
-    return session;
+  async read(options: ReadOptions): Promise<SqlRunner> {
+    const runner = this.runner(this.transactionOf(options));
+    await runner.requireServable();
+    return runner;
   }
 
   /** `atomically`, with the actor and reason set for the audit log. `work` may run again after a deadlock. */
-  async write<T>(options: WriteOptions, work: (session: Session) => Promise<T>): Promise<T> {
+  async write<T>(options: WriteOptions, work: (runner: SqlRunner) => Promise<T>): Promise<T> {
     const { actor, reason } = options;
     const note = [
       actor === undefined ? '' : checkText('The actor', actor),
@@ -80,26 +80,26 @@ export class Database implements SchemaSettings {
     const setNote = settings.map((name, at) => `set_config('${name}', $${at + 1}, true)`).join(', ');
     const getNote = settings.map((name) => `coalesce(current_setting('${name}', true), '')`).join(', ');
 
-    return this.atomically(options, async (session, isOwn) => {
+    return this.atomically(options, async (runner, isOwn) => {
       const state = `${schemaStateSql(this.s)} AS state`;
       if (isOwn) {
-        session.checkSchema(
-          (await session.row<{ state: SchemaState }>(`SELECT ${state}, ${setNote}`, note)).state,
+        runner.checkSchema(
+          (await runner.row<{ state: SchemaState }>(`SELECT ${state}, ${setNote}`, note)).state,
         );
-        return work(session);
+        return work(runner);
       }
       // The app may have named an actor for its whole transaction, which stands wherever the call names none.
-      const found = await session.row<{ state: SchemaState; note: string[] }>(
+      const found = await runner.row<{ state: SchemaState; note: string[] }>(
         `SELECT ${state}, json_build_array(${getNote}) AS note`,
       );
-      session.checkSchema(found.state);
-      if (!note.some(Boolean)) return work(session);
-      await session.rows(
+      runner.checkSchema(found.state);
+      if (!note.some(Boolean)) return work(runner);
+      await runner.rows(
         `SELECT ${setNote}`,
         note.map((given, at) => given || found.note[at]),
       );
-      const result = await work(session);
-      await session.rows(`SELECT ${setNote}`, found.note);
+      const result = await work(runner);
+      await runner.rows(`SELECT ${setNote}`, found.note);
       return result;
     });
   }
@@ -107,16 +107,16 @@ export class Database implements SchemaSettings {
   /** All of `work` or none of it: in a transaction of its own, or in a savepoint of the app's. */
   async atomically<T>(
     options: ReadOptions,
-    work: (session: Session, isOwn: boolean) => Promise<T>,
+    work: (runner: SqlRunner, isOwn: boolean) => Promise<T>,
   ): Promise<T> {
     const transaction = this.transactionOf(options);
-    if (transaction) return this.#inSavepoint(transaction, (session) => work(session, false));
+    if (transaction) return this.#inSavepoint(transaction, (runner) => work(runner, false));
 
     for (let attempt = 1; ; attempt++) {
       try {
         // Whatever the app's default: under a stricter level, identical grants made at once would fail.
         const isolationLevel = Transaction.ISOLATION_LEVELS.READ_COMMITTED;
-        return await this.sequelize.transaction({ isolationLevel }, (own) => work(this.session(own), true));
+        return await this.sequelize.transaction({ isolationLevel }, (own) => work(this.runner(own), true));
       } catch (error) {
         if (driverErrorOf(error).code !== DEADLOCK || attempt === ATTEMPTS) throw error;
       } finally {
@@ -133,17 +133,17 @@ export class Database implements SchemaSettings {
   }
 
   /** Writes on one connection take turns, or one's rollback and actor would fall on another. */
-  #inSavepoint<T>(transaction: Transaction, work: (session: Session) => Promise<T>): Promise<T> {
+  #inSavepoint<T>(transaction: Transaction, work: (runner: SqlRunner) => Promise<T>): Promise<T> {
     whenEnded(transaction, this.onWritten);
     const run = async (): Promise<T> => {
-      const session = this.session(transaction);
-      await session.script('SAVEPOINT terminator_write');
+      const runner = this.runner(transaction);
+      await runner.script('SAVEPOINT terminator_write');
       try {
-        const result = await work(session);
-        await session.script('RELEASE terminator_write');
+        const result = await work(runner);
+        await runner.script('RELEASE terminator_write');
         return result;
       } catch (error) {
-        await session.script('ROLLBACK TO terminator_write; RELEASE terminator_write').catch(() => undefined);
+        await runner.script('ROLLBACK TO terminator_write; RELEASE terminator_write').catch(() => undefined);
         throw error;
       }
     };

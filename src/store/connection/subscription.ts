@@ -44,7 +44,7 @@ export class Subscription {
 
     this.#backend = await this.#backendAfter('');
     await connection.query(`LISTEN ${this.db.channel}; LISTEN ${this.ownChannel}`);
-    await this.db.session(null).script(`NOTIFY ${this.ownChannel}`);
+    await this.db.runner(null).script(`NOTIFY ${this.ownChannel}`);
     await heard;
   }
 

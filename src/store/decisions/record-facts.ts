@@ -1,14 +1,14 @@
-import type { Place } from '../../logic/access/grant';
+import type { EntityKey } from '../../logic/access/grant';
 import type { TenantTable } from '../../logic/records/tracking';
 import { GRANT_ROW, inTenant } from '../tables/grant-rows';
 import type { GrantRow } from '../tables/grant-rows';
 import { quoteName, quoteTable } from '../connection/quote';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export interface FactsWanted {
   readonly holders: readonly string[];
   readonly tenant: string | null;
-  readonly places: readonly Place[];
+  readonly entities: readonly EntityKey[];
   /** The keys of the abilities and patterns in question. */
   readonly abilities: readonly string[];
   /** Records whose tenants are wanted. */
@@ -25,10 +25,10 @@ export interface Facts {
 }
 
 /** One statement for any number of checks. */
-export function readFacts(session: Session, wanted: FactsWanted): Promise<Facts> {
-  const { s } = session;
-  const records = wanted.places.filter(({ id }) => id !== null);
-  const types = wanted.places.filter(({ id }) => id === null).map(({ type }) => type);
+export function readFacts(runner: SqlRunner, wanted: FactsWanted): Promise<Facts> {
+  const { s } = runner;
+  const records = wanted.entities.filter(({ id }) => id !== null);
+  const types = wanted.entities.filter(({ id }) => id === null).map(({ type }) => type);
   const bind: unknown[] = [
     wanted.holders,
     wanted.tenant ?? '',
@@ -57,7 +57,7 @@ export function readFacts(session: Session, wanted: FactsWanted): Promise<Facts>
   );
   const ofRole = `FROM ${s}.grants g WHERE g.holder = role AND g.on_id IS NULL AND ${inTenant('$2')}`;
 
-  return session.row<Facts>(
+  return runner.row<Facts>(
     `WITH RECURSIVE found AS (
        SELECT asked.id, g.* FROM unnest($4::text[], $5::text[]) asked (type, id), LATERAL (
          SELECT ${columns} FROM ${s}.grants g

@@ -5,8 +5,8 @@ import { GRANT_ROW, inTenant } from '../tables/grant-rows';
 import type { GrantRow } from '../tables/grant-rows';
 import { schemaStateSql } from '../connection/schema-state';
 import type { SchemaState } from '../connection/schema-state';
-import { driverErrorOf } from '../connection/session';
-import type { Session } from '../connection/session';
+import { driverErrorOf } from '../connection/sql-runner';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** What a role or plan holds for all tenants, or for one. */
 export interface Part {
@@ -86,27 +86,27 @@ function snapshotSql(s: string, withContents: boolean): string {
  * and plans come as revisions only; with it, contents come for every revision that it does not list.
  */
 export async function readSnapshot(
-  session: Session,
+  runner: SqlRunner,
   performerId: Key,
   tenant: string | null,
   known?: Known,
 ): Promise<Snapshot> {
-  const name = `${session.s} ${String(known !== undefined)}`;
-  const sql = statements.get(name) ?? snapshotSql(session.s, known !== undefined).replace(/\s+/g, ' ');
+  const name = `${runner.s} ${String(known !== undefined)}`;
+  const sql = statements.get(name) ?? snapshotSql(runner.s, known !== undefined).replace(/\s+/g, ' ');
   statements.set(name, sql);
 
   const bind = [performerId, `performer:${String(performerId)}`, tenant ?? ''];
-  const { state, snapshot } = await session
+  const { state, snapshot } = await runner
     .row<{ state: SchemaState; snapshot: Snapshot }>(
       sql,
       known ? [...bind, known.catalogue, known.parts] : bind,
     )
     .catch(async (error: unknown) => {
       // A schema that this release cannot serve may fail the statement before its state comes back.
-      if (!session.transaction && /^(22|42)/.test(driverErrorOf(error).code ?? ''))
-        await session.requireServable();
+      if (!runner.transaction && /^(22|42)/.test(driverErrorOf(error).code ?? ''))
+        await runner.requireServable();
       throw error;
     });
-  session.checkSchema(state);
+  runner.checkSchema(state);
   return snapshot;
 }

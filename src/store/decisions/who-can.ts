@@ -1,9 +1,9 @@
 import type { Key } from '../../../models';
-import type { Place } from '../../logic/access/grant';
+import type { EntityKey } from '../../logic/access/grant';
 import { coveringNames } from '../../base/names';
 import { inTenant, unexpired } from '../tables/grant-rows';
 import { keySql } from '../tables/performers';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** A performer in a list. It is a subject, so it can be handed to `load` or `grant`. */
 export interface PerformerInfo {
@@ -13,18 +13,18 @@ export interface PerformerInfo {
 
 export interface WhoCanQuestion {
   readonly ability: string;
-  readonly place: Place | undefined;
+  readonly entityKey: EntityKey | undefined;
   readonly tenant: string | null;
 }
 
 /** The check run backwards: from the grants and denials of an ability up to the performers they reach. */
 export function findWhoCan(
-  session: Session,
-  { ability, place, tenant }: WhoCanQuestion,
+  runner: SqlRunner,
+  { ability, entityKey, tenant }: WhoCanQuestion,
   after: string | null,
   count: number,
 ): Promise<PerformerInfo[]> {
-  const { s } = session;
+  const { s } = runner;
   const counts = `${inTenant('$2')} AND ${unexpired('$3::timestamptz')}`;
   const covers = (effect: string): string =>
     `(g.on_type = $4 AND (g.on_id IS NULL OR g.on_id = $5 OR ($5 IS NULL AND ${effect} = 'deny')))`;
@@ -40,7 +40,7 @@ export function findWhoCan(
     OR (${covers(`'${effect}'`)} AND ${ids('role_id', 'scoped', effect)})
   )`;
 
-  return session.rows<PerformerInfo>(
+  return runner.rows<PerformerInfo>(
     `WITH RECURSIVE bundles (effect, role_id, plan_id) AS (
        SELECT g.effect, g.holder_role_id, g.holder_plan_id FROM ${s}.grants g
        WHERE ${covering} AND g.holder_performer_id IS NULL AND ${counts} AND ${applies}
@@ -54,7 +54,7 @@ export function findWhoCan(
        SELECT r.effect, g.holder_role_id FROM scoped r JOIN ${s}.grants g
        ON g.role_id = r.role_id AND g.holder_performer_id IS NULL AND ${counts}
      )
-     SELECT ${keySql(session, 'p.id')} AS "performerId", p.identifier FROM ${s}.performers p
+     SELECT ${keySql(runner, 'p.id')} AS "performerId", p.identifier FROM ${s}.performers p
      WHERE p.id = ANY (ARRAY(
        SELECT g.holder_performer_id FROM ${s}.grants g
        WHERE g.holder_performer_id IS NOT NULL AND (g.holder_performer_id > $6 OR $6 IS NULL) AND ${reaches('allow')}
@@ -67,8 +67,8 @@ export function findWhoCan(
       coveringNames(ability),
       tenant ?? '',
       new Date().toISOString(),
-      place?.type ?? null,
-      place?.id ?? null,
+      entityKey?.type ?? null,
+      entityKey?.id ?? null,
       after,
       count,
     ],

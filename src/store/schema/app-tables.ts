@@ -1,7 +1,7 @@
 import type { TableName } from '../../logic/records/table';
 import { typeName } from '../../logic/records/table';
 import { digest, quoteText } from '../connection/quote';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 interface FoundTable {
   readonly name: string;
@@ -12,10 +12,10 @@ interface FoundTable {
 
 /** The table of this name, or else one whose name differs only in letter case or a plural's ending. */
 export async function findNearestTable(
-  session: Session,
+  runner: SqlRunner,
   { schema, tableName }: TableName,
 ): Promise<FoundTable | undefined> {
-  const [table] = await session.rows<FoundTable>(
+  const [table] = await runner.rows<FoundTable>(
     `SELECT c.relname AS name, (c.oid = exact) IS TRUE AS "isExact", to_json(ARRAY(
        SELECT CASE WHEN t.typtype = 'e' THEN 'text' ELSE coalesce(base.typname, t.typname) END
        FROM pg_constraint k
@@ -47,24 +47,24 @@ interface TriggerSet {
 
 /** Installs a function and its triggers on an app's table. False, and no DDL, if they are as they should be. */
 export async function installTriggers(
-  session: Session,
+  runner: SqlRunner,
   table: TableName,
   { purpose, body, triggers }: TriggerSet,
 ): Promise<boolean> {
-  const fn = `${session.s}.${purpose}_${digest(typeName(table))}()`;
-  const { count } = await session.row<{ count: number }>(
+  const fn = `${runner.s}.${purpose}_${digest(typeName(table))}()`;
+  const { count } = await runner.row<{ count: number }>(
     `SELECT count(*)::integer FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
      WHERE t.tgrelid = $1::regclass AND p.oid = to_regprocedure($2) AND p.prosrc = $3`,
     [regclassOf(table), fn, body],
   );
   if (count === Object.keys(triggers).length) return false;
 
-  await session.script(`
+  await runner.script(`
     CREATE OR REPLACE FUNCTION ${fn} RETURNS trigger LANGUAGE plpgsql AS ${quoteText(body)};
     ${Object.entries(triggers)
       .map(
         ([name, when]) =>
-          `CREATE OR REPLACE TRIGGER "${name} ${digest(session.s)}" ${when} EXECUTE FUNCTION ${fn};`,
+          `CREATE OR REPLACE TRIGGER "${name} ${digest(runner.s)}" ${when} EXECUTE FUNCTION ${fn};`,
       )
       .join('\n')}`);
   return true;
@@ -74,6 +74,6 @@ export function regclassOf({ schema, tableName }: TableName): string {
   return [schema, tableName].flatMap((part) => (part ? `"${part.replaceAll('"', '""')}"` : [])).join('.');
 }
 
-export async function tableExists(session: Session, table: TableName): Promise<boolean> {
-  return (await findNearestTable(session, table))?.isExact === true;
+export async function tableExists(runner: SqlRunner, table: TableName): Promise<boolean> {
+  return (await findNearestTable(runner, table))?.isExact === true;
 }

@@ -1,13 +1,13 @@
 import type { NameKind } from '../../base/names';
 import { PLURALS } from '../../base/names';
 import { quoteName } from '../connection/quote';
-import { driverErrorOf } from '../connection/session';
-import type { Session } from '../connection/session';
+import { driverErrorOf } from '../connection/sql-runner';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** False if someone else has just created it. */
-export async function createDatabase(session: Session, name: string): Promise<boolean> {
+export async function createDatabase(runner: SqlRunner, name: string): Promise<boolean> {
   try {
-    await session.script(`CREATE DATABASE ${quoteName(name)}`);
+    await runner.script(`CREATE DATABASE ${quoteName(name)}`);
     return true;
   } catch (error) {
     if (['42P04', '23505'].includes(driverErrorOf(error).code ?? '')) return false;
@@ -20,15 +20,15 @@ export type Counts = Record<
   number
 >;
 
-export async function countRows(session: Session): Promise<Counts> {
-  const count = (table: string): string => `(SELECT count(*) FROM ${session.s}.${table})`;
-  const { counts } = await session.row<{ counts: Counts }>(
+export async function countRows(runner: SqlRunner): Promise<Counts> {
+  const count = (table: string): string => `(SELECT count(*) FROM ${runner.s}.${table})`;
+  const { counts } = await runner.row<{ counts: Counts }>(
     `SELECT json_build_object(
        'performers', ${count('performers')}, 'abilities', ${count('abilities')},
        'roles', ${count('roles')}, 'plans', ${count('plans')},
        'grants', count(*) FILTER (WHERE effect = 'allow'), 'denials', count(*) FILTER (WHERE effect = 'deny'),
        'expired', count(*) FILTER (WHERE expires_at <= now()), 'auditEntries', ${count('audit_log')}
-     ) AS counts FROM ${session.s}.grants`,
+     ) AS counts FROM ${runner.s}.grants`,
   );
   return counts;
 }
@@ -40,14 +40,14 @@ export interface WiredTable {
 }
 
 /** The app's tables that have the triggers of `attach` or `track`. */
-export function listWiredTables(session: Session): Promise<WiredTable[]> {
-  return session.rows<WiredTable>(
+export function listWiredTables(runner: SqlRunner): Promise<WiredTable[]> {
+  return runner.rows<WiredTable>(
     `SELECT DISTINCT split_part(p.proname, '_', 1) AS purpose, n.nspname AS schema, c.relname AS "tableName"
      FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
      JOIN pg_class c ON c.oid = t.tgrelid JOIN pg_namespace n ON n.oid = c.relnamespace
      WHERE p.pronamespace = $1::regnamespace AND p.proname ~ '^(attach|track)_' AND t.tgparentid = 0
      ORDER BY 2, 3`,
-    [session.s],
+    [runner.s],
   );
 }
 
@@ -57,8 +57,8 @@ export interface StoredDefinition {
 }
 
 /** In the same order on every server. */
-export function listDefinitions(session: Session, kind: NameKind): Promise<StoredDefinition[]> {
-  return session.rows<StoredDefinition>(
-    `SELECT identifier, name FROM ${session.s}.${PLURALS[kind]} ORDER BY identifier COLLATE "C"`,
+export function listDefinitions(runner: SqlRunner, kind: NameKind): Promise<StoredDefinition[]> {
+  return runner.rows<StoredDefinition>(
+    `SELECT identifier, name FROM ${runner.s}.${PLURALS[kind]} ORDER BY identifier COLLATE "C"`,
   );
 }

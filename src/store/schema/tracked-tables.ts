@@ -1,19 +1,19 @@
 import type { Table } from '../../logic/records/table';
 import { installTriggers } from './app-tables';
 import { quoteName, quoteTable, quoteText } from '../connection/quote';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
-export async function removeRecordGrants(session: Session, { type }: Table): Promise<void> {
-  await session.rows(`DELETE FROM ${session.s}.grants WHERE on_type = $1 AND on_id IS NOT NULL`, [type]);
+export async function removeRecordGrants(runner: SqlRunner, { type }: Table): Promise<void> {
+  await runner.rows(`DELETE FROM ${runner.s}.grants WHERE on_type = $1 AND on_id IS NOT NULL`, [type]);
 }
 
 /** A record's grants go when it does, and follow it when its key changes. */
-export async function installTracking(session: Session, table: Table): Promise<void> {
+export async function installTracking(runner: SqlRunner, table: Table): Promise<void> {
   const key = quoteName(table.key.field);
   const on = quoteTable(table);
-  const grants = `${session.s}.grants`;
+  const grants = `${runner.s}.grants`;
   const ofType = `on_type = ${quoteText(table.type)}`;
-  await installTriggers(session, table, {
+  await installTriggers(runner, table, {
     purpose: 'track',
     body: `
       BEGIN

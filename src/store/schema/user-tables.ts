@@ -3,7 +3,7 @@ import { NoPerformerError, SetupError } from '../../base/errors';
 import type { TableName } from '../../logic/records/table';
 import { installTriggers, regclassOf } from './app-tables';
 import { quoteName, quoteTable, quoteText } from '../connection/quote';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** The column of an app's table that links each user to a performer. */
 export interface UserColumn extends TableName {
@@ -13,21 +13,21 @@ export interface UserColumn extends TableName {
 /** On only while the library itself changes a user's performer. */
 const LINKING = 'terminator.linking';
 
-async function whileLinking<T>(session: Session, work: () => Promise<T>): Promise<T> {
-  await session.script(`SET LOCAL ${LINKING} = 'on'`);
+async function whileLinking<T>(runner: SqlRunner, work: () => Promise<T>): Promise<T> {
+  await runner.script(`SET LOCAL ${LINKING} = 'on'`);
   const result = await work();
-  await session.script(`SET LOCAL ${LINKING} = ''`);
+  await runner.script(`SET LOCAL ${LINKING} = ''`);
   return result;
 }
 
-function nextPerformerKey({ s, idType }: Session): string {
+function nextPerformerKey({ s, idType }: SqlRunner): string {
   return idType === 'uuid' ? 'gen_random_uuid()' : `nextval(${quoteText(`${s}.performers_id_seq`)})`;
 }
 
 /** Adds whatever is missing of the column, its constraints and its triggers. True if anything was. */
-export async function installUserColumn(session: Session, users: UserColumn): Promise<boolean> {
+export async function installUserColumn(runner: SqlRunner, users: UserColumn): Promise<boolean> {
   const column = quoteName(users.field);
-  const has = await session.row<{ column: boolean; unique: boolean; reference: boolean }>(
+  const has = await runner.row<{ column: boolean; unique: boolean; reference: boolean }>(
     `SELECT a.attnum IS NOT NULL AS column,
        EXISTS (SELECT FROM pg_index WHERE indrelid = a.attrelid AND indisunique AND indkey::text = a.attnum::text) AS unique,
        EXISTS (SELECT FROM pg_constraint WHERE conrelid = a.attrelid AND contype = 'f' AND conkey = ARRAY[a.attnum]) AS reference
@@ -35,13 +35,13 @@ export async function installUserColumn(session: Session, users: UserColumn): Pr
     [regclassOf(users), users.field],
   );
   const changes = [
-    !has.column && `ADD COLUMN ${column} ${session.idType}`,
+    !has.column && `ADD COLUMN ${column} ${runner.idType}`,
     !has.unique && `ADD UNIQUE (${column})`,
-    !has.reference && `ADD FOREIGN KEY (${column}) REFERENCES ${session.s}.performers ON DELETE SET NULL`,
+    !has.reference && `ADD FOREIGN KEY (${column}) REFERENCES ${runner.s}.performers ON DELETE SET NULL`,
   ].filter(Boolean);
 
   if (changes.length > 0) {
-    await session.script(`ALTER TABLE ${quoteTable(users)} ${changes.join(', ')}`).catch((cause: unknown) => {
+    await runner.script(`ALTER TABLE ${quoteTable(users)} ${changes.join(', ')}`).catch((cause: unknown) => {
       if (!(cause instanceof NoPerformerError)) throw cause;
       throw new SetupError(
         'USERS_WITHOUT_PERFORMERS',
@@ -50,16 +50,16 @@ export async function installUserColumn(session: Session, users: UserColumn): Pr
       );
     });
   }
-  return (await installUserTriggers(session, users)) || changes.length > 0;
+  return (await installUserTriggers(runner, users)) || changes.length > 0;
 }
 
-function installUserTriggers(session: Session, users: UserColumn): Promise<boolean> {
+function installUserTriggers(runner: SqlRunner, users: UserColumn): Promise<boolean> {
   const on = quoteTable(users);
   const column = quoteName(users.field);
-  const performers = `${session.s}.performers`;
+  const performers = `${runner.s}.performers`;
   const exists = (row: string): string => `EXISTS (SELECT FROM ${performers} WHERE id = ${row}.${column})`;
 
-  return installTriggers(session, users, {
+  return installTriggers(runner, users, {
     purpose: 'attach',
     // The key is drawn before the insert and the performer made after it, so ON CONFLICT leaves no stray one.
     body: `
@@ -68,7 +68,7 @@ function installUserTriggers(session: Session, users: UserColumn): Promise<boole
           WHEN 'BEFORE INSERT' THEN
             IF NEW.${column} IS NULL THEN
               LOOP
-                NEW.${column} := ${nextPerformerKey(session)};
+                NEW.${column} := ${nextPerformerKey(runner)};
                 EXIT WHEN NOT ${exists('NEW')};
               END LOOP;
             ELSIF NOT ${exists('NEW')} THEN
@@ -99,27 +99,27 @@ function installUserTriggers(session: Session, users: UserColumn): Promise<boole
 }
 
 /** Gives a performer to each user who has none. */
-export async function backfillPerformers(session: Session, users: UserColumn): Promise<void> {
+export async function backfillPerformers(runner: SqlRunner, users: UserColumn): Promise<void> {
   const column = quoteName(users.field);
-  await whileLinking(session, () =>
-    session.script(`
+  await whileLinking(runner, () =>
+    runner.script(`
       WITH linked AS (
-        UPDATE ${quoteTable(users)} SET ${column} = ${nextPerformerKey(session)} WHERE ${column} IS NULL RETURNING ${column}
+        UPDATE ${quoteTable(users)} SET ${column} = ${nextPerformerKey(runner)} WHERE ${column} IS NULL RETURNING ${column}
       )
-      INSERT INTO ${session.s}.performers (id) SELECT * FROM linked`),
+      INSERT INTO ${runner.s}.performers (id) SELECT * FROM linked`),
   );
 }
 
 /** False if there is no such user. `key` maps the user's key columns to their values. */
 export async function linkUser(
-  session: Session,
+  runner: SqlRunner,
   users: UserColumn,
   key: readonly (readonly [field: string, value: unknown])[],
   performerId: Key,
 ): Promise<boolean> {
   const isUser = key.map(([field], at) => `${quoteName(field)} = $${String(at + 2)}`).join(' AND ');
-  const linked = await whileLinking(session, () =>
-    session.rows(
+  const linked = await whileLinking(runner, () =>
+    runner.rows(
       `UPDATE ${quoteTable(users)} SET ${quoteName(users.field)} = $1 WHERE ${isUser} RETURNING true`,
       [performerId, ...key.map(([, value]) => value)],
     ),

@@ -1,5 +1,5 @@
 import type { Key } from '../../../models';
-import type { Effect, Limit, Place } from '../../logic/access/grant';
+import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
 import type { NameKind } from '../../base/names';
 
 interface Entry<Values> {
@@ -39,7 +39,7 @@ export interface GrantEntry extends Entry<GrantValues> {
     | { readonly kind: 'performer'; readonly id: Key; readonly name: string | null }
     | { readonly kind: 'role' | 'plan'; readonly name: string };
   readonly effect: Effect;
-  readonly on: Place | null;
+  readonly on: EntityKey | null;
   readonly tenant: string | null;
 }
 

@@ -1,7 +1,7 @@
 import type { Effect, Limit } from '../../logic/access/grant';
 import type { AuditEntry, DefinitionValues, GrantEntry, GrantValues } from './audit-entry';
 import type { NameKind } from '../../base/names';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** Holders and targets as the log stores them; times as ISO 8601 text. */
 export interface AuditSelection {
@@ -59,7 +59,7 @@ function toTerms(stored: StoredTerms | null): GrantValues {
   };
 }
 
-function toEntry({ idType }: Session, row: Row): AuditEntry {
+function toEntry({ idType }: SqlRunner, row: Row): AuditEntry {
   const { id, action, actor, reason, before, after } = row;
   const target = split(row.target) as { kind: NameKind; name: string };
   const common = { id, at: new Date(row.at), action, actor, reason, databaseUser: row.database_user, target };
@@ -90,12 +90,12 @@ function toEntry({ idType }: Session, row: Row): AuditEntry {
 
 /** Newest first. */
 export async function listAudit(
-  session: Session,
+  runner: SqlRunner,
   selection: AuditSelection,
   after: string | null,
   count: number,
 ): Promise<AuditEntry[]> {
-  const { s } = session;
+  const { s } = runner;
   const is = (column: string, value: string): string =>
     `hashtext(${column}) = hashtext(${value}) AND ${column} = ${value}`;
   const conditions: Record<keyof AuditSelection | 'after', (value: string) => string> = {
@@ -120,32 +120,28 @@ export async function listAudit(
        coalesce(to_jsonb(${epoch(`(${column} ->> 'expires_at')::timestamptz`)}), 'null'), false)`;
 
   // As JSON, so that the app's own type parsers for `pg` change nothing.
-  const rows = await session.rows<{ entry: Row }>(
+  const rows = await runner.rows<{ entry: Row }>(
     `SELECT to_jsonb(e) || jsonb_build_object('id', id::text, 'at', ${epoch('at')}, ${values('before')}, ${values('after')}) AS entry
      FROM (SELECT * FROM ${s}.audit_log WHERE ${['true', ...where].join(' AND ')} ORDER BY id DESC LIMIT $1) e
      ORDER BY id DESC`,
     [count, ...given.map(([, value]) => value)],
   );
-  return rows.map(({ entry }) => toEntry(session, entry));
+  return rows.map(({ entry }) => toEntry(runner, entry));
 }
 
-async function countDeleted(session: Session, from: string, time: string): Promise<number> {
-  const { count } = await session.row<{ count: string }>(
+async function countDeleted(runner: SqlRunner, from: string, time: string): Promise<number> {
+  const { count } = await runner.row<{ count: string }>(
     `WITH deleted AS (DELETE FROM ${from} RETURNING true) SELECT count(*)::text FROM deleted`,
     [time],
   );
   return Number(count);
 }
 
-export function deleteEntriesBefore(session: Session, time: string): Promise<number> {
-  return countDeleted(session, `${session.s}.audit_log WHERE at < $1`, time);
+export function deleteEntriesBefore(runner: SqlRunner, time: string): Promise<number> {
+  return countDeleted(runner, `${runner.s}.audit_log WHERE at < $1`, time);
 }
 
 /** By both clocks, so that one which runs fast cannot end a grant or a denial early. */
-export function deleteExpiredGrants(session: Session, now: string): Promise<number> {
-  return countDeleted(
-    session,
-    `${session.s}.grants WHERE expires_at <= least($1, statement_timestamp())`,
-    now,
-  );
+export function deleteExpiredGrants(runner: SqlRunner, now: string): Promise<number> {
+  return countDeleted(runner, `${runner.s}.grants WHERE expires_at <= least($1, statement_timestamp())`, now);
 }

@@ -1,6 +1,6 @@
 import type { Transaction } from 'sequelize';
 import type { Database } from '../connection/database';
-import { takeTurn } from '../schema/migrate';
+import { lockUntilCommit } from '../schema/migrate';
 
 /**
  * Makes several of the library's writes one: all of them, or none if `work` throws. Consoles take turns,
@@ -11,7 +11,7 @@ export function inOneTransaction<T>(
   work: (transaction: Transaction) => Promise<T>,
 ): Promise<T> {
   const inTurn = async (transaction: Transaction): Promise<T> => {
-    await takeTurn(db.session(transaction), 'console');
+    await lockUntilCommit(db.runner(transaction), 'console');
     return work(transaction);
   };
   // `atomically` will not do under CLS, where each write inside it would wait for its own caller's turn to end.

@@ -1,6 +1,6 @@
 import { PLURALS, unknownName } from '../../base/names';
 import type { NameKind } from '../../base/names';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export interface DefinitionRow {
   readonly identifier: string;
@@ -12,12 +12,12 @@ export interface DefinitionRow {
 
 /** Adds those that are missing, and updates what is given of the others. Identifiers must differ. */
 export async function putDefinitions(
-  session: Session,
+  runner: SqlRunner,
   kind: NameKind,
   rows: readonly DefinitionRow[],
 ): Promise<void> {
   if (rows.length === 0) return;
-  const table = `${session.s}.${PLURALS[kind]}`;
+  const table = `${runner.s}.${PLURALS[kind]}`;
   const fields = kind === 'plan' ? (['name', 'display'] as const) : (['name'] as const);
   const given = { name: `given ->> 'name'`, display: `nullif((given ->> 'display')::jsonb, 'null')` };
   const wanted = fields.map(
@@ -25,7 +25,7 @@ export async function putDefinitions(
   );
 
   // NOT EXISTS spares the sequence: ON CONFLICT alone would use up a key for each row, at each start of the app.
-  await session.rows(
+  await runner.rows(
     `WITH input AS (SELECT given, given ->> 'identifier' AS identifier FROM jsonb_array_elements($1::jsonb) given),
      updated AS (
        UPDATE ${table} d SET (${fields.join(', ')}) = ROW(${wanted.join(', ')}) FROM input
@@ -42,22 +42,22 @@ export async function putDefinitions(
 
 /** The keys of those names that are defined. */
 export async function findIds(
-  session: Session,
+  runner: SqlRunner,
   kind: NameKind,
   names: Iterable<string>,
 ): Promise<Map<string, string>> {
   const wanted = [...new Set(names)];
   if (wanted.length === 0) return new Map();
-  const rows = await session.rows<{ identifier: string; id: string }>(
-    `SELECT identifier, id::text FROM ${session.s}.${PLURALS[kind]} WHERE identifier = ANY ($1::text[])`,
+  const rows = await runner.rows<{ identifier: string; id: string }>(
+    `SELECT identifier, id::text FROM ${runner.s}.${PLURALS[kind]} WHERE identifier = ANY ($1::text[])`,
     [wanted],
   );
   return new Map(rows.map(({ identifier, id }) => [identifier, id]));
 }
 
-export async function unknownNameError(session: Session, kind: NameKind, name: string): Promise<Error> {
-  const rows = await session.rows<{ identifier: string }>(
-    `SELECT identifier FROM ${session.s}.${PLURALS[kind]}`,
+export async function unknownNameError(runner: SqlRunner, kind: NameKind, name: string): Promise<Error> {
+  const rows = await runner.rows<{ identifier: string }>(
+    `SELECT identifier FROM ${runner.s}.${PLURALS[kind]}`,
   );
   return unknownName(
     kind,
@@ -66,9 +66,9 @@ export async function unknownNameError(session: Session, kind: NameKind, name: s
   );
 }
 
-export async function deleteDefinition(session: Session, kind: NameKind, name: string): Promise<boolean> {
-  const deleted = await session.rows(
-    `DELETE FROM ${session.s}.${PLURALS[kind]} WHERE identifier = $1 RETURNING true`,
+export async function deleteDefinition(runner: SqlRunner, kind: NameKind, name: string): Promise<boolean> {
+  const deleted = await runner.rows(
+    `DELETE FROM ${runner.s}.${PLURALS[kind]} WHERE identifier = $1 RETURNING true`,
     [name],
   );
   return deleted.length > 0;

@@ -1,11 +1,11 @@
 import type { Key } from '../../../models';
-import type { Effect, Limit, Place } from '../../logic/access/grant';
+import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
 import type { NameKind } from '../../base/names';
 import { GRANT_ROW } from './grant-rows';
 import type { GrantRow } from './grant-rows';
 import type { HolderKind } from './grants';
 import { keySql } from './performers';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** A stored grant or denial. */
 export interface GrantInfo {
@@ -14,22 +14,22 @@ export interface GrantInfo {
   readonly holder: { readonly kind: HolderKind; readonly id: Key; readonly name: string | null };
   readonly target: { readonly kind: NameKind; readonly name: string };
   readonly effect: Effect;
-  readonly on: Place | null;
+  readonly on: EntityKey | null;
   readonly tenant: string | null;
   /** May have passed: expired grants are listed until they are pruned. */
   readonly expiresAt: Date | null;
   readonly limit: Limit | null;
 }
 
-export type GrantSelection = { readonly holder: string } | { readonly on: Place };
+export type GrantSelection = { readonly holder: string } | { readonly on: EntityKey };
 
 export async function listGrants(
-  session: Session,
+  runner: SqlRunner,
   selection: GrantSelection,
   after: string | null,
   count: number,
 ): Promise<GrantInfo[]> {
-  const { s } = session;
+  const { s } = runner;
   const [selected, bind] =
     'holder' in selection
       ? ['holder = $3', [selection.holder]]
@@ -40,11 +40,11 @@ export async function listGrants(
   const identifier = (table: string, column: string): string =>
     `(SELECT identifier FROM ${s}.${table} WHERE id = g.${column})`;
 
-  const rows = await session.rows<Pick<GrantInfo, 'id' | 'holder' | 'target'> & { held: GrantRow }>(
+  const rows = await runner.rows<Pick<GrantInfo, 'id' | 'holder' | 'target'> & { held: GrantRow }>(
     `SELECT g.id::text, ${GRANT_ROW} AS held,
        json_build_object(
          'kind', split_part(holder, ':', 1),
-         'id', ${keySql(session, 'coalesce(holder_performer_id, holder_role_id, holder_plan_id)')},
+         'id', ${keySql(runner, 'coalesce(holder_performer_id, holder_role_id, holder_plan_id)')},
          'name', coalesce(${identifier('performers', 'holder_performer_id')},
            ${identifier('roles', 'holder_role_id')}, ${identifier('plans', 'holder_plan_id')})
        ) AS holder,

@@ -1,7 +1,7 @@
 import type { Key } from '../../../models';
-import type { Effect, Limit, Place } from '../../logic/access/grant';
+import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
 import type { NameKind } from '../../base/names';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export type HolderKind = 'performer' | 'role' | 'plan';
 
@@ -10,7 +10,7 @@ export interface GrantIdentity {
   readonly holder: { readonly kind: HolderKind; readonly id: Key };
   readonly target: { readonly kind: NameKind; readonly id: Key };
   readonly effect: Effect;
-  readonly on?: Place | null | undefined;
+  readonly on?: EntityKey | null | undefined;
   readonly tenant?: string | null | undefined;
 }
 
@@ -63,22 +63,20 @@ const COLUMNS: readonly (readonly [name: string, type: string, value: ColumnOf])
  * are any, no grant may be listed twice.
  */
 export async function putGrants(
-  session: Session,
+  runner: SqlRunner,
   grants: readonly NewGrant[],
   changes: readonly Changeable[] = [],
 ): Promise<void> {
   if (grants.length === 0) return;
   const used = COLUMNS.filter(([, , value]) => grants.some((grant) => (value(grant) ?? null) !== null));
-  const arrays = used.map(
-    ([, type], at) => `$${String(at + 1)}::${type === 'key' ? session.idType : type}[]`,
-  );
+  const arrays = used.map(([, type], at) => `$${String(at + 1)}::${type === 'key' ? runner.idType : type}[]`);
   const changed = changes.flatMap((change) => CHANGEABLE[change]);
   const row = (table: string): string => `ROW(${changed.map((column) => `${table}.${column}`).join(', ')})`;
   const update = `UPDATE SET (${changed.join(', ')}) = ${row('excluded')} WHERE ${row('g')} IS DISTINCT FROM ${row('excluded')}`;
 
   // In one order for all writers, so that two with the same rows wait for each other and do not deadlock.
-  await session.rows(
-    `INSERT INTO ${session.s}.grants AS g (${used.map(([name]) => name).join(', ')})
+  await runner.rows(
+    `INSERT INTO ${runner.s}.grants AS g (${used.map(([name]) => name).join(', ')})
      SELECT * FROM unnest(${arrays.join(', ')}) ORDER BY ${used.map((_, at) => at + 1).join(', ')}
      ON CONFLICT (holder, on_id, coalesce(tenant, ''), target, on_type, effect) DO ${changed.length > 0 ? update : 'NOTHING'}`,
     used.map(([, , value]) => grants.map((grant) => value(grant) ?? null)),
@@ -91,12 +89,12 @@ export function keyOf({ kind, id }: { kind: string; id: Key }): string {
 
 /** Removes exactly the grants that differ only in their targets. */
 export async function removeGrants(
-  session: Session,
+  runner: SqlRunner,
   { holder, effect, on, tenant }: Omit<GrantIdentity, 'target'>,
   targets: readonly GrantIdentity['target'][],
 ): Promise<void> {
-  await session.rows(
-    `DELETE FROM ${session.s}.grants
+  await runner.rows(
+    `DELETE FROM ${runner.s}.grants
      WHERE holder = $1 AND target = ANY ($2::text[]) AND effect = $3 AND coalesce(tenant, '') = $4
        AND on_type IS NOT DISTINCT FROM $5 AND (on_id = $6 OR ($6 IS NULL AND on_id IS NULL))`,
     [keyOf(holder), targets.map(keyOf), effect, tenant ?? '', on?.type ?? null, on?.id ?? null],
@@ -105,16 +103,16 @@ export async function removeGrants(
 
 /** Removes a performer's roles in one tenant, but for those kept, whose expiry is cleared if it has passed. */
 export async function keepOnlyRoles(
-  session: Session,
+  runner: SqlRunner,
   performerId: Key,
   tenant: string | null,
   kept: readonly Key[],
 ): Promise<void> {
   const theirs = `holder = $1 AND on_id IS NULL AND coalesce(tenant, '') = $2 AND role_id IS NOT NULL AND on_type IS NULL`;
-  const isKept = `role_id = ANY ($3::${session.idType}[])`;
-  await session.rows(
-    `WITH renewed AS (UPDATE ${session.s}.grants SET expires_at = NULL WHERE ${theirs} AND ${isKept} AND expires_at <= $4)
-     DELETE FROM ${session.s}.grants WHERE ${theirs} AND NOT ${isKept}`,
+  const isKept = `role_id = ANY ($3::${runner.idType}[])`;
+  await runner.rows(
+    `WITH renewed AS (UPDATE ${runner.s}.grants SET expires_at = NULL WHERE ${theirs} AND ${isKept} AND expires_at <= $4)
+     DELETE FROM ${runner.s}.grants WHERE ${theirs} AND NOT ${isKept}`,
     [keyOf({ kind: 'performer', id: performerId }), tenant ?? '', kept, new Date().toISOString()],
   );
 }

@@ -1,7 +1,7 @@
 import type { Key } from '../../../models';
 import { keySql } from './performers';
 import type { PerformerRow } from './performers';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** An account at an identity provider. */
 export interface IdentityKey {
@@ -25,12 +25,12 @@ export interface KnownIdentity {
 
 /** The identity's performer and roles in one statement, which is all that a usual login needs. */
 export async function findIdentity(
-  session: Session,
+  runner: SqlRunner,
   { issuer, subject }: IdentityKey,
 ): Promise<KnownIdentity | undefined> {
-  const { s } = session;
-  const [row] = await session.rows<PerformerRow & Pick<KnownIdentity, 'roles'>>(
-    `SELECT ${keySql(session, 'p.id')} AS id, p.identifier, p.created_at AS "createdAt", (
+  const { s } = runner;
+  const [row] = await runner.rows<PerformerRow & Pick<KnownIdentity, 'roles'>>(
+    `SELECT ${keySql(runner, 'p.id')} AS id, p.identifier, p.created_at AS "createdAt", (
        SELECT coalesce(json_agg(json_build_object(
          'grantId', g.id::text, 'role', r.identifier, 'tenant', g.tenant, 'source', g.source,
          'isExpired', coalesce(g.expires_at <= $3, false)
@@ -48,29 +48,29 @@ export async function findIdentity(
 }
 
 /** Makes those who would add one identity take turns: it has no row to lock yet. */
-export async function lockIdentity(session: Session, { issuer, subject }: IdentityKey): Promise<void> {
-  await session.rows(`SELECT pg_advisory_xact_lock(hashtextextended($1, 0))`, [
-    JSON.stringify([session.s, issuer, subject]),
+export async function lockIdentity(runner: SqlRunner, { issuer, subject }: IdentityKey): Promise<void> {
+  await runner.rows(`SELECT pg_advisory_xact_lock(hashtextextended($1, 0))`, [
+    JSON.stringify([runner.s, issuer, subject]),
   ]);
 }
 
 /** False if the identity has a performer already. */
 export async function addIdentity(
-  session: Session,
+  runner: SqlRunner,
   { issuer, subject }: IdentityKey,
   performerId: Key,
 ): Promise<boolean> {
-  const added = await session.rows(
-    `INSERT INTO ${session.s}.identities (issuer, subject, performer_id) VALUES ($1, $2, $3)
+  const added = await runner.rows(
+    `INSERT INTO ${runner.s}.identities (issuer, subject, performer_id) VALUES ($1, $2, $3)
      ON CONFLICT DO NOTHING RETURNING true`,
     [issuer, subject, performerId],
   );
   return added.length > 0;
 }
 
-export function listIdentities(session: Session, performerId: Key): Promise<IdentityKey[]> {
-  return session.rows<IdentityKey>(
-    `SELECT issuer, subject FROM ${session.s}.identities WHERE performer_id = $1
+export function listIdentities(runner: SqlRunner, performerId: Key): Promise<IdentityKey[]> {
+  return runner.rows<IdentityKey>(
+    `SELECT issuer, subject FROM ${runner.s}.identities WHERE performer_id = $1
      ORDER BY issuer COLLATE "C", subject COLLATE "C"`,
     [performerId],
   );
@@ -78,12 +78,12 @@ export function listIdentities(session: Session, performerId: Key): Promise<Iden
 
 /** Removes the identity and the roles from its issuer. False if the performer did not have it. */
 export async function removeIdentity(
-  session: Session,
+  runner: SqlRunner,
   { issuer, subject }: IdentityKey,
   performerId: Key,
 ): Promise<boolean> {
-  const { s } = session;
-  const removed = await session.rows(
+  const { s } = runner;
+  const removed = await runner.rows(
     `WITH identity AS (
        DELETE FROM ${s}.identities WHERE issuer = $1 AND subject = $2 AND performer_id = $3 RETURNING true
      ), roles AS (
@@ -97,17 +97,17 @@ export async function removeIdentity(
 
 /** Each row is checked again as it is written, so a role that was just granted by hand stays as it is. */
 export async function reviseProvidedRoles(
-  session: Session,
+  runner: SqlRunner,
   issuer: string,
   { lost, expired }: Record<'lost' | 'expired', readonly HeldRole[]>,
 ): Promise<void> {
   if (lost.length === 0 && expired.length === 0) return;
-  const keys = session.idType === 'uuid' ? 'uuid[]' : 'bigint[]';
-  await session.rows(
+  const keys = runner.idType === 'uuid' ? 'uuid[]' : 'bigint[]';
+  await runner.rows(
     `WITH renewed AS (
-       UPDATE ${session.s}.grants SET source = $1, expires_at = NULL WHERE id = ANY ($3::${keys}) AND expires_at <= $4
+       UPDATE ${runner.s}.grants SET source = $1, expires_at = NULL WHERE id = ANY ($3::${keys}) AND expires_at <= $4
      )
-     DELETE FROM ${session.s}.grants WHERE id = ANY ($2::${keys}) AND source = $1`,
+     DELETE FROM ${runner.s}.grants WHERE id = ANY ($2::${keys}) AND source = $1`,
     [
       issuer,
       ...[lost, expired].map((roles) => roles.map(({ grantId }) => grantId)),

@@ -1,6 +1,6 @@
 import type { Key } from '../../../models';
-import { performerIsGone } from '../connection/session';
-import type { Session } from '../connection/session';
+import { performerIsGone } from '../connection/sql-runner';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export interface PerformerRow {
   readonly id: Key;
@@ -9,43 +9,46 @@ export interface PerformerRow {
 }
 
 /** A performer's key as the API gives it, whatever the app has told `pg` to do with bigints. */
-export function keySql({ idType }: Session, column: string): string {
+export function keySql({ idType }: SqlRunner, column: string): string {
   return idType === 'integer' ? column : `${column}::text`;
 }
 
-function columns(session: Session): string {
-  return `${keySql(session, 'id')} AS id, identifier, created_at AS "createdAt"`;
+function columns(runner: SqlRunner): string {
+  return `${keySql(runner, 'id')} AS id, identifier, created_at AS "createdAt"`;
 }
 
-export async function findPerformer(session: Session, identifier: string): Promise<PerformerRow | undefined> {
-  const sql = `SELECT ${columns(session)} FROM ${session.s}.performers WHERE identifier = $1`;
-  return (await session.rows<PerformerRow>(sql, [identifier]))[0];
+export async function findPerformer(
+  runner: SqlRunner,
+  identifier: string,
+): Promise<PerformerRow | undefined> {
+  const sql = `SELECT ${columns(runner)} FROM ${runner.s}.performers WHERE identifier = $1`;
+  return (await runner.rows<PerformerRow>(sql, [identifier]))[0];
 }
 
 /** Gives the existing performer if another has just taken the identifier. */
-export async function createPerformer(session: Session, identifier: string | null): Promise<PerformerRow> {
-  const [created] = await session.rows<PerformerRow>(
-    `INSERT INTO ${session.s}.performers (identifier) VALUES ($1)
-     ON CONFLICT (identifier) DO NOTHING RETURNING ${columns(session)}`,
+export async function createPerformer(runner: SqlRunner, identifier: string | null): Promise<PerformerRow> {
+  const [created] = await runner.rows<PerformerRow>(
+    `INSERT INTO ${runner.s}.performers (identifier) VALUES ($1)
+     ON CONFLICT (identifier) DO NOTHING RETURNING ${columns(runner)}`,
     [identifier],
   );
-  const performer = created ?? (identifier === null ? undefined : await findPerformer(session, identifier));
+  const performer = created ?? (identifier === null ? undefined : await findPerformer(runner, identifier));
   if (!performer) throw performerIsGone();
   return performer;
 }
 
 /** Makes writes that replace a performer's grants take turns. */
-export async function lockPerformer(session: Session, id: Key): Promise<void> {
+export async function lockPerformer(runner: SqlRunner, id: Key): Promise<void> {
   // A write, not just a lock, so that a transaction with an older snapshot fails rather than misses rows.
-  const rows = await session.rows(
-    `UPDATE ${session.s}.performers SET created_at = created_at WHERE id = $1 RETURNING true`,
+  const rows = await runner.rows(
+    `UPDATE ${runner.s}.performers SET created_at = created_at WHERE id = $1 RETURNING true`,
     [id],
   );
   if (rows.length === 0) throw performerIsGone();
 }
 
-export async function deletePerformer(session: Session, id: Key): Promise<boolean> {
+export async function deletePerformer(runner: SqlRunner, id: Key): Promise<boolean> {
   return (
-    (await session.rows(`DELETE FROM ${session.s}.performers WHERE id = $1 RETURNING true`, [id])).length > 0
+    (await runner.rows(`DELETE FROM ${runner.s}.performers WHERE id = $1 RETURNING true`, [id])).length > 0
   );
 }

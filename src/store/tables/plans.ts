@@ -3,7 +3,7 @@ import { GRANT_ROW } from './grant-rows';
 import type { GrantRow } from './grant-rows';
 import { keyOf } from './grants';
 import type { GrantIdentity } from './grants';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export interface PlanRows {
   readonly plans: [
@@ -18,10 +18,10 @@ export interface PlanRows {
 }
 
 /** Every plan with what it holds in all tenants and on no entity, from one moment. */
-export async function readPlans(session: Session): Promise<PlanRows> {
-  const { s } = session;
+export async function readPlans(runner: SqlRunner): Promise<PlanRows> {
+  const { s } = runner;
   const isGeneral = 'g.tenant IS NULL AND g.on_type IS NULL';
-  const { rows } = await session.row<{ rows: PlanRows }>(
+  const { rows } = await runner.row<{ rows: PlanRows }>(
     `WITH named AS (
        SELECT * FROM ${s}.abilities
        WHERE id IN (SELECT ability_id FROM ${s}.grants g WHERE g.holder_plan_id IS NOT NULL AND ${isGeneral})
@@ -45,21 +45,21 @@ export async function readPlans(session: Session): Promise<PlanRows> {
 }
 
 /** Makes writes that replace a role's plans take turns. A write, for the reason given at `lockPerformer`. */
-export async function lockRole(session: Session, id: Key): Promise<void> {
-  await session.rows(`UPDATE ${session.s}.roles SET name = name WHERE id = $1`, [id]);
+export async function lockRole(runner: SqlRunner, id: Key): Promise<void> {
+  await runner.rows(`UPDATE ${runner.s}.roles SET name = name WHERE id = $1`, [id]);
 }
 
 /** Removes a holder's own plans in one tenant, but for the one that is kept. */
 export async function keepOnlyPlan(
-  session: Session,
+  runner: SqlRunner,
   holder: GrantIdentity['holder'],
   tenant: string | null,
   kept: Key | null,
 ): Promise<void> {
-  await session.rows(
-    `DELETE FROM ${session.s}.grants
+  await runner.rows(
+    `DELETE FROM ${runner.s}.grants
      WHERE holder = $1 AND on_id IS NULL AND coalesce(tenant, '') = $2
-       AND plan_id IS NOT NULL AND plan_id IS DISTINCT FROM $3::${session.idType}`,
+       AND plan_id IS NOT NULL AND plan_id IS DISTINCT FROM $3::${runner.idType}`,
     [keyOf(holder), tenant ?? '', kept],
   );
 }

@@ -3,7 +3,7 @@ import { NAME_KINDS, PLURALS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { GRANT_ROW } from './grant-rows';
 import type { GrantRow } from './grant-rows';
-import type { Session } from '../connection/session';
+import type { SqlRunner } from '../connection/sql-runner';
 
 export interface Identity {
   readonly issuer: string;
@@ -38,7 +38,7 @@ export interface PolicyRows {
 
 type Bind = (values: readonly unknown[], type?: string) => string;
 
-function chosenPerformers({ s, idType }: Session, choice: PerformerChoice, bind: Bind): string {
+function chosenPerformers({ s, idType }: SqlRunner, choice: PerformerChoice, bind: Bind): string {
   const { keys = [], identifiers = [], identities = [], reaching = [] } = choice;
   const [issuers, subjects] = [identities.map((each) => each.issuer), identities.map((each) => each.subject)];
   const named = `
@@ -58,7 +58,7 @@ function chosenPerformers({ s, idType }: Session, choice: PerformerChoice, bind:
   )`;
 }
 
-function chosenBundles({ s }: Session, bundles: readonly string[], bind: Bind): string {
+function chosenBundles({ s }: SqlRunner, bundles: readonly string[], bind: Bind): string {
   const named = (['role', 'plan'] as const).map(
     (kind) => `g.holder_${kind}_id IN (
       SELECT id FROM ${s}.${PLURALS[kind]} WHERE '${kind}:' || identifier = ANY (${bind(bundles)})
@@ -69,10 +69,10 @@ function chosenBundles({ s }: Session, bundles: readonly string[], bind: Bind): 
 
 /** Every definition, and the chosen performers and grants, read by one statement and so from one moment. */
 export async function readPolicyRows(
-  session: Session,
+  runner: SqlRunner,
   { performers, bundles }: PolicyScope,
 ): Promise<PolicyRows> {
-  const { s } = session;
+  const { s } = runner;
   const values: unknown[] = [];
   const bind: Bind = (list, type = 'text') => `$${values.push(list)}::${type}[]`;
   const definitions = NAME_KINDS.map(
@@ -83,10 +83,10 @@ export async function readPolicyRows(
   );
   const grants = `SELECT json_build_array(g.id::text, g.holder, g.source, ${GRANT_ROW}) FROM ${s}.grants g`;
 
-  return session.row<PolicyRows>(
+  return runner.row<PolicyRows>(
     `WITH chosen AS (
        SELECT id, identifier, fingerprint FROM ${s}.performers
-       ${performers === 'all' ? '' : `WHERE id IN (${chosenPerformers(session, performers, bind)})`}
+       ${performers === 'all' ? '' : `WHERE id IN (${chosenPerformers(runner, performers, bind)})`}
      )
      SELECT json_build_object(${definitions.join(', ')}) AS definitions,
        to_json(ARRAY(SELECT json_build_array(id::text, identifier, fingerprint) FROM chosen ORDER BY id)) AS performers,
@@ -98,7 +98,7 @@ export async function readPolicyRows(
          ${grants} WHERE g.holder_performer_id IN (SELECT id FROM chosen)
          UNION ALL
          ${grants} WHERE (g.holder_role_id IS NOT NULL OR g.holder_plan_id IS NOT NULL)
-           ${bundles === 'all' ? '' : `AND (${chosenBundles(session, bundles, bind)})`}
+           ${bundles === 'all' ? '' : `AND (${chosenBundles(runner, bundles, bind)})`}
        )) AS grants`,
     values,
   );

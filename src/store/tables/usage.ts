@@ -2,8 +2,8 @@ import type { Transaction } from 'sequelize';
 import type { Key } from '../../../models';
 import type { Limit } from '../../logic/access/grant';
 import { Database } from '../connection/database';
-import { driverErrorOf } from '../connection/session';
-import type { Session } from '../connection/session';
+import { driverErrorOf } from '../connection/sql-runner';
+import type { SqlRunner } from '../connection/sql-runner';
 
 /** Which counts a call is about: the performer's, and the tenant's if there is one. */
 export interface Counters {
@@ -35,11 +35,11 @@ function quiet(db: Database): Database {
 export async function countAtomically<T>(
   db: Database,
   transaction: Transaction | null,
-  statement: (session: Session) => Promise<T>,
+  statement: (runner: SqlRunner) => Promise<T>,
 ): Promise<T> {
   if (!transaction) {
     try {
-      return await statement(db.session(null));
+      return await statement(db.runner(null));
     } catch (error) {
       // A deadlock, or a server whose default isolation is stricter than READ COMMITTED.
       if (!CONFLICTS.includes(driverErrorOf(error).code ?? '')) throw error;
@@ -49,42 +49,42 @@ export async function countAtomically<T>(
 }
 
 async function call(
-  session: Session,
+  runner: SqlRunner,
   sql: string,
   { abilityId, performerId, tenant }: Counters,
   ...rest: unknown[]
 ): Promise<Reading> {
   const bind = [abilityId, performerId, tenant, ...rest];
-  return (await session.row<{ reading: Reading }>(`SELECT ${session.s}.${sql} AS reading`, bind)).reading;
+  return (await runner.row<{ reading: Reading }>(`SELECT ${runner.s}.${sql} AS reading`, bind)).reading;
 }
 
-export function readCounts(session: Session, counters: Counters): Promise<Reading> {
-  return call(session, 'read_usage($1, $2, $3, clock_timestamp())', counters);
+export function readCounts(runner: SqlRunner, counters: Counters): Promise<Reading> {
+  return call(runner, 'read_usage($1, $2, $3, clock_timestamp())', counters);
 }
 
 /** Adds the amount if one of the limits has room for it, or if `limits` is null. */
 export function addToCounts(
-  session: Session,
+  runner: SqlRunner,
   counters: Counters,
   amount: number,
   limits: readonly Limit[] | null,
 ): Promise<Reading> {
-  return call(session, 'consume($1, $2, $3, $4, $5)', counters, amount, limits && JSON.stringify(limits));
+  return call(runner, 'consume($1, $2, $3, $4, $5)', counters, amount, limits && JSON.stringify(limits));
 }
 
 /** `consumedAt` is ISO 8601 text, or null for now. */
 export function subtractFromCounts(
-  session: Session,
+  runner: SqlRunner,
   counters: Counters,
   amount: number,
   consumedAt: string | null,
 ): Promise<Reading> {
-  return call(session, 'release($1, $2, $3, $4, $5)', counters, amount, consumedAt);
+  return call(runner, 'release($1, $2, $3, $4, $5)', counters, amount, consumedAt);
 }
 
-export async function wasCommitted(session: Session, transactionId: string): Promise<boolean> {
+export async function wasCommitted(runner: SqlRunner, transactionId: string): Promise<boolean> {
   const sql = 'SELECT pg_xact_status($1::xid8) AS status';
-  return (await session.row<{ status: string | null }>(sql, [transactionId])).status === 'committed';
+  return (await runner.row<{ status: string | null }>(sql, [transactionId])).status === 'committed';
 }
 
 export function isAbilityGone(error: unknown): boolean {

@@ -10,7 +10,7 @@ const collectGarbage = runInNewContext('gc');
 describe.each(CACHE_MODES)('memory $mode', ({ cache }) => {
   const world = useWorld({ cache });
   const accessOf = async (user, tenant) =>
-    Loaded.caseFileOf(await world.terminator.load(user, { tenant })).access;
+    Loaded.stateOf(await world.terminator.load(user, { tenant })).access;
   const holder = async () => {
     const user = await world.User.create();
     await world.terminator.grant(user, role('editor'));

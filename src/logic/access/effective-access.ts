@@ -5,7 +5,7 @@ import { reach, SELF } from './grant';
 import type { GrantGraph, Path } from './grant';
 
 /** What a performer holds, apart from entities, between one expiry and the next. */
-export class Standing {
+export class EffectiveAccess {
   /** The performer, and each role and plan that is held, with the path to it. */
   readonly holders: ReadonlyMap<string, Path>;
   readonly roles = new Set<string>();

@@ -1,8 +1,8 @@
 import type { Model, ModelStatic, Transaction } from 'sequelize';
-import type { Place } from '../../logic/access/grant';
+import type { EntityKey } from '../../logic/access/grant';
 import { checkText, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
-import type { Eventually } from '../../base/eventually';
+import type { MaybePromise } from '../../base/maybe-promise';
 import { findNearestTable } from '../../store/schema/app-tables';
 import type { Database } from '../../store/connection/database';
 import { defaultSchemaOf } from '../../store/connection/sequelize-internals';
@@ -12,7 +12,7 @@ import { isModelClass, isRecord, modelOf, NamedEntity } from '../../logic/record
 import { notOneKey, parseTypeName, tableNameOf, tableOf, typeName } from '../../logic/records/table';
 import type { Table, TableName } from '../../logic/records/table';
 
-function place(type: string, key: ColumnType | undefined, id: unknown): Place {
+function toEntityKey(type: string, key: ColumnType | undefined, id: unknown): EntityKey {
   if (id === null) return { type, id };
   const canonical = key ? key.canonical(id) : id;
   if (canonical === undefined) {
@@ -23,11 +23,11 @@ function place(type: string, key: ColumnType | undefined, id: unknown): Place {
   return { type, id: checkText("The entity's id", canonical) };
 }
 
-function placeIn({ type, key }: Table, id: unknown): Place {
-  return place(type, key.type, id);
+function entityKeyIn({ type, key }: Table, id: unknown): EntityKey {
+  return toEntityKey(type, key.type, id);
 }
 
-export function placeOfRecord(record: Model): Place {
+export function entityKeyOf(record: Model): EntityKey {
   const table = tableOf(modelOf(record));
   const { attribute } = table.key;
   const id: unknown = record.getDataValue(attribute);
@@ -46,35 +46,35 @@ export function placeOfRecord(record: Model): Place {
   if (record.changed(attribute as keyof Model) && earlier !== undefined && earlier !== id) {
     throw new InvalidArgumentError(`The key of this ${modelOf(record).name} was changed and not saved.`);
   }
-  return placeIn(table, id);
+  return entityKeyIn(table, id);
 }
 
 /** Turns every way of naming an entity into the one form that grants store. */
-export class Places {
+export class EntityResolver {
   readonly #keys = new Map<string, ColumnType>();
   readonly #lookups = new Map<string, Promise<ColumnType | undefined>>();
 
   constructor(private readonly db: Database) {}
 
-  of(entity: unknown, transaction: Transaction | null): Eventually<Place> {
-    if (isRecord(entity)) return placeOfRecord(entity);
-    if (isModelClass(entity)) return placeIn(tableOf(entity as ModelStatic<Model>), null);
+  of(entity: unknown, transaction: Transaction | null): MaybePromise<EntityKey> {
+    if (isRecord(entity)) return entityKeyOf(entity);
+    if (isModelClass(entity)) return entityKeyIn(tableOf(entity as ModelStatic<Model>), null);
     if (!(entity instanceof NamedEntity)) {
       throw new InvalidArgumentError(
         `Expected an entity, but got ${show(entity)}. Pass a Sequelize instance (not a raw row), a model, or entity(Model, id).`,
       );
     }
     const { source, id } = entity;
-    if (typeof source !== 'string') return placeIn(tableOf(source), id);
+    if (typeof source !== 'string') return entityKeyIn(tableOf(source), id);
 
     const name = parseTypeName(source);
     const model =
       this.#modelFor(name) ??
       this.#modelFor({ ...name, schema: name.schema ?? defaultSchemaOf(this.db.sequelize) });
-    if (model) return placeIn(tableOf(model), id);
+    if (model) return entityKeyIn(tableOf(model), id);
     const type = typeName(name);
-    if (this.#keys.has(type)) return place(type, this.#keys.get(type), id);
-    return this.#keyOf(name, type, transaction).then((key) => place(type, key, id));
+    if (this.#keys.has(type)) return toEntityKey(type, this.#keys.get(type), id);
+    return this.#keyOf(name, type, transaction).then((key) => toEntityKey(type, key, id));
   }
 
   #modelFor(name: TableName): ModelStatic<Model> | undefined {
@@ -88,7 +88,7 @@ export class Places {
   /** Asks PostgreSQL about a table that has no model. A type that is no table keeps its ids as they are given. */
   #keyOf(name: TableName, type: string, transaction: Transaction | null): Promise<ColumnType | undefined> {
     const lookUp = async (): Promise<ColumnType | undefined> => {
-      const table = await findNearestTable(this.db.session(transaction), name);
+      const table = await findNearestTable(this.db.runner(transaction), name);
       if (!table) return undefined;
       // A denial on a near miss would be stored, and deny nothing.
       if (!table.isExact)

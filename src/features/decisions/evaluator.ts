@@ -1,21 +1,21 @@
 import type { Transaction } from 'sequelize';
 import { find } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
-import { andThen } from '../../base/eventually';
-import type { Eventually } from '../../base/eventually';
+import { andThen } from '../../base/maybe-promise';
+import type { MaybePromise } from '../../base/maybe-promise';
 import { recordMatches } from '../../logic/records/conditions';
 import { isRecord, modelOf, NamedEntity } from '../../logic/records/entity';
 import { modelsOfLoaders } from '../../logic/rules/model-loaders';
-import { placeOfRecord } from '../instance/places';
+import { entityKeyOf } from '../instance/entity-resolver';
 import { tenantsAtHand } from '../../logic/records/tracking';
 import type { TenantTable } from '../../logic/records/tracking';
-import type { Judge } from '../../logic/rules/evaluate';
+import type { Evaluator } from '../../logic/rules/evaluate';
 import type { Operand } from '../../logic/rules/operand';
-import type { CaseFile } from './case-file';
+import type { PerformerState } from './performer-state';
 import type { LoaderResults } from './loader-results';
 import type { LoadedPerformer } from './types';
 
-function some(answers: readonly Eventually<boolean>[]): Eventually<boolean> {
+function some(answers: readonly MaybePromise<boolean>[]): MaybePromise<boolean> {
   if (!answers.some((answer) => answer instanceof Promise)) return answers.includes(true);
   return Promise.all(answers.map((answer) => Promise.resolve(answer))).then((settled) =>
     settled.includes(true),
@@ -23,55 +23,55 @@ function some(answers: readonly Eventually<boolean>[]): Eventually<boolean> {
 }
 
 /** Answers the evaluator's questions for one evaluation. */
-export class PerformerJudge implements Judge {
+export class PerformerEvaluator implements Evaluator {
   readonly performer: LoadedPerformer;
   #results: LoaderResults | undefined;
-  #foreign: Map<unknown, Eventually<boolean>> | undefined;
+  #foreign: Map<unknown, MaybePromise<boolean>> | undefined;
 
   constructor(
-    private readonly file: CaseFile,
+    private readonly state: PerformerState,
     readonly context: unknown,
     private readonly transaction: Transaction | null,
   ) {
-    this.performer = file.performer;
+    this.performer = state.performer;
   }
 
   holds({ kind, name }: Question): boolean {
-    const { access } = this.file;
+    const { access } = this.state;
     if (kind === 'ability') return access.hasAbility(name, Date.now);
-    const standing = access.standing(Date.now);
-    return (kind === 'role' ? standing.roles : standing.plans).has(name);
+    const effective = access.effective(Date.now);
+    return (kind === 'role' ? effective.roles : effective.plans).has(name);
   }
 
   requireDefined({ kind, name }: Question): void {
-    const { catalogue } = this.file.access;
+    const { catalogue } = this.state.access;
     if (!catalogue.byName(kind, name)) throw catalogue.unknown(kind, name);
   }
 
   async findOn({ kind, name }: Question, entity: unknown): Promise<Finding> {
-    const { access, core } = this.file;
-    const place = await core.places.of(entity, this.transaction);
+    const { access, core } = this.state;
+    const entityKey = await core.entities.of(entity, this.transaction);
     const abilities = kind === 'ability' ? access.catalogue.targets(kind, name) : [];
     // The record's tenant is asked for now, so that one statement answers both.
     const [, records] = await Promise.all([
       this.#isForeignValue(entity),
-      this.file.questionsIn(this.transaction).grantsOn(place, abilities),
+      this.state.questionsIn(this.transaction).grantsOn(entityKey, abilities),
     ]);
-    return find(access, { kind, name, place }, records, Date.now());
+    return find(access, { kind, name, entityKey }, records, Date.now());
   }
 
   matches(entity: unknown, conditions: unknown): boolean {
     return recordMatches(entity, conditions, this.performer);
   }
 
-  resolve(operand: Operand): Eventually<unknown> {
+  resolve(operand: Operand): MaybePromise<unknown> {
     if (operand.source === 'loader')
-      return (this.#results ??= this.file.resultsIn(this.context)).get(operand.loader);
+      return (this.#results ??= this.state.resultsIn(this.context)).get(operand.loader);
     return operand.source === 'value' ? operand.value : undefined;
   }
 
-  isForeign(operand: Operand): Eventually<boolean> {
-    const { tracking } = this.file.core;
+  isForeign(operand: Operand): MaybePromise<boolean> {
+    const { tracking } = this.state.core;
     if (tracking.withTenant.size === 0) return false;
     const model = operand.source === 'loader' && modelsOfLoaders.get(operand.loader);
     if (model && !tracking.tenantTableOf(model)) return false;
@@ -80,18 +80,18 @@ export class PerformerJudge implements Judge {
     );
   }
 
-  #isForeignValue(value: unknown): Eventually<boolean> {
+  #isForeignValue(value: unknown): MaybePromise<boolean> {
     this.#foreign ??= new Map();
     const isForeign = this.#foreign.get(value) ?? this.#compareTenant(value);
     this.#foreign.set(value, isForeign);
     return isForeign;
   }
 
-  #compareTenant(value: unknown): Eventually<boolean> {
-    const { tracking, places } = this.file.core;
+  #compareTenant(value: unknown): MaybePromise<boolean> {
+    const { tracking, entities } = this.state.core;
     if (tracking.withTenant.size === 0) return false;
     if (value instanceof NamedEntity) {
-      return andThen(places.of(value, this.transaction), ({ type, id }) => {
+      return andThen(entities.of(value, this.transaction), ({ type, id }) => {
         const table = tracking.withTenant.get(type);
         return table !== undefined && id !== null && this.#isStoredElsewhere(table, id);
       });
@@ -102,11 +102,11 @@ export class PerformerJudge implements Judge {
     if (!table) return false;
     const tenants = tenantsAtHand(value, table);
     if (tenants.some((tenant) => tenant !== undefined && tenant !== this.performer.tenant)) return true;
-    return tenants.includes(undefined) && this.#isStoredElsewhere(table, String(placeOfRecord(value).id));
+    return tenants.includes(undefined) && this.#isStoredElsewhere(table, String(entityKeyOf(value).id));
   }
 
   /** A record that does not exist is in no tenant that could be shown, so it is refused too. */
   async #isStoredElsewhere(table: TenantTable, id: string): Promise<boolean> {
-    return (await this.file.questionsIn(this.transaction).tenantOf(table, id)) !== this.performer.tenant;
+    return (await this.state.questionsIn(this.transaction).tenantOf(table, id)) !== this.performer.tenant;
   }
 }

@@ -1,7 +1,7 @@
 /** A value that is usually at hand. Deciding stays synchronous until something has to be waited for. */
-export type Eventually<T> = T | Promise<T>;
+export type MaybePromise<T> = T | Promise<T>;
 
-export function andThen<T, U>(value: Eventually<T>, next: (value: T) => Eventually<U>): Eventually<U> {
+export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
@@ -10,6 +10,6 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 }
 
 /** What the app's code returned, with any kind of promise made a native one. */
-export function adopt<T>(value: T | PromiseLike<T>): Eventually<T> {
+export function adopt<T>(value: T | PromiseLike<T>): MaybePromise<T> {
   return isThenable(value) ? Promise.resolve(value) : value;
 }

@@ -9,7 +9,7 @@ import { RecordQuestions } from './record-questions';
 import type { LoadedPerformer } from './types';
 
 /** What the evaluations for one loaded performer share with each other, and with nobody else. */
-export class CaseFile {
+export class PerformerState {
   #results: WeakMap<object, LoaderResults> | undefined;
   #questions: Map<Transaction | null, RecordQuestions> | undefined;
 
@@ -35,7 +35,7 @@ export class CaseFile {
     let questions = this.#questions.get(transaction);
     if (!questions) {
       const { performerId, tenant } = this.performer;
-      questions = new RecordQuestions(this.core.db.session(transaction), this.access, performerId, tenant);
+      questions = new RecordQuestions(this.core.db.runner(transaction), this.access, performerId, tenant);
       this.#questions.set(transaction, questions);
     }
     return questions;

@@ -29,7 +29,7 @@ export function performerIsGone(): NoPerformerError {
 }
 
 /** Runs statements on the primary, in exactly one transaction or in none. */
-export class Session {
+export class SqlRunner {
   /** The schema's name, quoted for SQL. */
   readonly s: string;
   readonly idType: IdType;
