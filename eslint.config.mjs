@@ -6,8 +6,49 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 const library = ['models/**/*.ts', 'src/**/*.ts', 'middleware/**/*.ts'];
-const source = [...library, 'example-server/**/*.ts', 'bench/**/*.ts'];
-const deciding = ['./src/rules', './src/access'];
+const source = [...library, 'example-server/**/*.ts', 'local-postgres/**/*.ts', 'bench/**/*.ts'];
+
+/** Every part of the library. A part may import only from those above it. */
+const layers = [
+  'models',
+  'src/base',
+  'src/logic/access',
+  'src/logic/records',
+  'src/logic/rules',
+  'src/store/connection',
+  'src/store/schema',
+  'src/store/decisions',
+  'src/store/tables',
+  'src/store/browse',
+  'src/store/cache',
+  'src/features/instance',
+  'src/features/performers',
+  'src/features/grants',
+  'src/features/groups',
+  'src/features/notation',
+  'src/features/quotas',
+  'src/features/audit',
+  'src/features/plans',
+  'src/features/identities',
+  'src/features/delegation',
+  'src/features/decisions',
+  'src/features/protection',
+  'src/features/pricing',
+  'src/features/policy-files',
+  'src/client.ts',
+  'src/terminator.ts',
+  'src/create-terminator.ts',
+  'src/index.ts',
+  'src/testing',
+  'src/cli',
+  'middleware/adapter',
+  'middleware/route-coverage',
+  'middleware/express',
+  'middleware/koa',
+  'middleware/graphql',
+  'middleware/passport',
+  'middleware/admin',
+];
 
 const asAnApp = 'Import "terminator-authz" by name, as an app would.';
 const byOwnName = {
@@ -45,7 +86,6 @@ export default defineConfig(
     },
   },
 
-  // Imports run one way: example-server → (the package's name) → middleware → src → models.
   {
     files: source,
     plugins: { 'import-x': importX },
@@ -61,18 +101,12 @@ export default defineConfig(
         {
           basePath: import.meta.dirname,
           zones: [
-            { target: './models', from: ['./src', './middleware'] },
-            { target: './src', from: './middleware' },
-            {
-              target: ['./models', './src', './middleware'],
-              from: ['./example-server', './bench', './test'],
-            },
+            ...layers.map((layer, index) => ({
+              target: layer,
+              from: [...layers.slice(index + 1), 'example-server', 'local-postgres', 'bench', 'test'],
+              message: 'Imports run up the list of layers in eslint.config.mjs.',
+            })),
             { target: './example-server', from: ['./models', './src', './middleware'], message: asAnApp },
-            {
-              target: deciding,
-              from: ['./src/store', './src/cache', './models'],
-              message: 'Deciding is pure: take what it needs as an argument.',
-            },
           ],
         },
       ],
@@ -80,7 +114,7 @@ export default defineConfig(
   },
   { files: library, rules: { 'no-restricted-imports': ['error', { patterns: [byOwnName] }] } },
   {
-    files: deciding.map((folder) => `${folder}/**/*.ts`),
+    files: ['src/logic/access/**/*.ts', 'src/logic/rules/**/*.ts'],
     rules: {
       'no-restricted-imports': [
         'error',
@@ -89,6 +123,7 @@ export default defineConfig(
             byOwnName,
             {
               regex: '^(node:)?(sequelize|pg|https?|http2|net|express|koa)(/|$)',
+              allowTypeImports: true,
               message: 'Deciding is pure: it knows neither the database nor HTTP.',
             },
           ],

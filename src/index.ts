@@ -53,4 +53,5 @@ export type { Terminator } from './terminator';
 
 export * from './features/audit/public';
 export * from './features/plans/public';
+export * from './features/pricing/public';
 export * from './features/policy-files/public';

@@ -1,5 +1,3 @@
-import type { AbilityName, PlanName, RoleName } from './names';
-
 /** What `performer.toJSON()` gives. Patterns and denials are already worked into `abilities`. */
 export interface PerformerJSON {
   readonly performerId: number | string;

@@ -6,7 +6,7 @@ import { Contents, SELF } from '../../logic/access/grant';
 import type { GrantGraph, HeldGrant, EntityKey } from '../../logic/access/grant';
 import { LIMITS } from '../../base/limits';
 import type { TenantTable } from '../../logic/records/tracking';
-import { toHeldGrant } from '../../store/tables/grant-rows';
+import { toHeldGrant } from '../../store/decisions/grant-rows';
 import { keyOf } from '../../store/tables/grants';
 import { readFacts } from '../../store/decisions/record-facts';
 import type { SqlRunner } from '../../store/connection/sql-runner';

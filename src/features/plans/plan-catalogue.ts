@@ -9,7 +9,7 @@ import { LIMITS } from '../../base/limits';
 import { checkNameOf, isPattern } from '../../base/names';
 import type { PlanName } from '../../base/names';
 import type { ReadOptions } from '../../store/connection/database';
-import { toHeldGrant } from '../../store/tables/grant-rows';
+import { toHeldGrant } from '../../store/decisions/grant-rows';
 import { readPlans } from '../../store/tables/plans';
 import { grantsOfAbility } from '../quotas/allowance';
 

@@ -2,6 +2,7 @@ import { isPlainObject, show } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
 import { checkNameOf } from '../../base/names';
 import type { AbilityName, NameKind, PlanName, RoleName, RuleContext } from '../../base/names';
+// eslint-disable-next-line import-x/no-restricted-paths -- only the type of what the app's callbacks are handed
 import type { LoadedPerformer } from '../../features/decisions/types';
 import type { Conditions, Entity } from '../records/types';
 import { toEntityOperand, toOperand } from './operand';

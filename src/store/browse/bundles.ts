@@ -1,8 +1,8 @@
 import type { Effect, Limit } from '../../logic/access/grant';
 import type { NameKind } from '../../base/names';
 import type { BundleKind } from './names';
-import { unexpired } from '../tables/grant-rows';
-import { keySql } from '../tables/performers';
+import { unexpired } from '../decisions/grant-rows';
+import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 import type { PerformerInfo } from '../decisions/who-can';
 

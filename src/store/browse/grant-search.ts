@@ -1,8 +1,8 @@
 import type { Key } from '../../../models';
 import type { Effect, EntityKey } from '../../logic/access/grant';
-import { GRANT_ROW } from '../tables/grant-rows';
-import type { GrantRow } from '../tables/grant-rows';
-import { keySql } from '../tables/performers';
+import { GRANT_ROW } from '../decisions/grant-rows';
+import type { GrantRow } from '../decisions/grant-rows';
+import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface StoredPerformer {

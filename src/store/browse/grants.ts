@@ -4,9 +4,9 @@ import type { NameKind } from '../../base/names';
 import { containingWords } from './names';
 import type { Slice } from './names';
 import type { GrantInfo } from '../tables/grant-lists';
-import { GRANT_ROW } from '../tables/grant-rows';
-import type { GrantRow } from '../tables/grant-rows';
-import { keySql } from '../tables/performers';
+import { GRANT_ROW } from '../decisions/grant-rows';
+import type { GrantRow } from '../decisions/grant-rows';
+import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface ListedGrant extends GrantInfo {

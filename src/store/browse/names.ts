@@ -1,6 +1,6 @@
 import { PLURALS } from '../../base/names';
 import type { NameKind } from '../../base/names';
-import { unexpired } from '../tables/grant-rows';
+import { unexpired } from '../decisions/grant-rows';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export type BundleKind = 'role' | 'plan';

@@ -5,6 +5,8 @@ import { InheritanceError, NoPerformerError } from '../../base/errors';
 import { quoteName } from './quote';
 import { checkServable, notMigrated, schemaStateSql } from './schema-state';
 import type { SchemaState } from './schema-state';
+import { sql } from './sql';
+import type { Sql } from './sql';
 
 export interface SchemaSettings {
   readonly sequelize: Sequelize;
@@ -28,10 +30,17 @@ export function performerIsGone(): NoPerformerError {
   );
 }
 
+/** A performer's key as the API gives it, whatever the app has told `pg` to do with bigints. */
+export function keySql({ idType }: SqlRunner, column: string): string {
+  return idType === 'integer' ? column : `${column}::text`;
+}
+
 /** Runs statements on the primary, in exactly one transaction or in none. */
 export class SqlRunner {
   /** The schema's name, quoted for SQL. */
   readonly s: string;
+  /** The library's schema, to put before the name of one of its tables. */
+  readonly schema: Sql;
   readonly idType: IdType;
 
   constructor(
@@ -39,24 +48,29 @@ export class SqlRunner {
     readonly transaction: Transaction | null,
   ) {
     this.s = quoteName(settings.schema);
+    this.schema = sql.identifier(settings.schema);
     this.idType = settings.idType;
   }
 
-  /** One statement, with `$1`, `$2`, … bound, and its rows. */
-  async rows<Row extends object>(sql: string, bind: readonly unknown[] = []): Promise<Row[]> {
-    return (await this.#query(sql, { type: QueryTypes.SELECT, bind: [...bind] })) as Row[];
+  /** One statement, and its rows. */
+  async rows<Row extends object>(statement: Sql | string, bind: readonly unknown[] = []): Promise<Row[]> {
+    const { text, values } =
+      typeof statement === 'string' ? { text: statement, values: [...bind] } : statement.bound();
+    return (await this.#query(text, { type: QueryTypes.SELECT, bind: values })) as Row[];
   }
 
   /** A statement that always gives one row. */
-  async row<Row extends object>(sql: string, bind: readonly unknown[] = []): Promise<Row> {
-    const [row] = await this.rows<Row>(sql, bind);
+  async row<Row extends object>(statement: Sql | string, bind: readonly unknown[] = []): Promise<Row> {
+    const [row] = await this.rows<Row>(statement, bind);
     if (!row) throw new Error('A statement that always gives a row gave none.');
     return row;
   }
 
   /** Any number of statements, sent as they are. */
-  async script(sql: string): Promise<void> {
-    await this.#query(sql, { type: QueryTypes.RAW });
+  async script(statements: Sql | string): Promise<void> {
+    await this.#query(typeof statements === 'string' ? statements : statements.inlined(), {
+      type: QueryTypes.RAW,
+    });
   }
 
   checkSchema(state: SchemaState): void {
@@ -69,11 +83,11 @@ export class SqlRunner {
     );
   }
 
-  async #query(sql: string, options: QueryOptions): Promise<unknown> {
+  async #query(text: string, options: QueryOptions): Promise<unknown> {
     // Spelled out so that the app's `query` defaults, CLS, replicas and search path change nothing.
     const fixed = { raw: true, plain: false, nest: false, useMaster: true, supportsSearchPath: false };
     try {
-      return await this.settings.sequelize.query(sql, {
+      return await this.settings.sequelize.query(text, {
         ...options,
         ...fixed,
         transaction: this.transaction,

@@ -4,7 +4,7 @@ import type { Condition } from '../../logic/records/conditions';
 import type { Column, Table } from '../../logic/records/table';
 import { joinFilters } from '../../logic/rules/filter';
 import type { Filter } from '../../logic/rules/filter';
-import { inTenant, unexpired } from '../tables/grant-rows';
+import { inTenant, unexpired } from './grant-rows';
 import { quoteText } from '../connection/quote';
 import { scopeWhereOf } from '../connection/sequelize-internals';
 

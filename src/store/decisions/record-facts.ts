@@ -1,7 +1,7 @@
 import type { EntityKey } from '../../logic/access/grant';
 import type { TenantTable } from '../../logic/records/tracking';
-import { GRANT_ROW, inTenant } from '../tables/grant-rows';
-import type { GrantRow } from '../tables/grant-rows';
+import { GRANT_ROW, inTenant } from './grant-rows';
+import type { GrantRow } from './grant-rows';
 import { quoteName, quoteTable } from '../connection/quote';
 import type { SqlRunner } from '../connection/sql-runner';
 

@@ -1,8 +1,8 @@
 import type { Key } from '../../../models';
 import type { CatalogueRows } from '../../logic/access/catalogue';
 import { NAME_KINDS, PLURALS } from '../../base/names';
-import { GRANT_ROW, inTenant } from '../tables/grant-rows';
-import type { GrantRow } from '../tables/grant-rows';
+import { GRANT_ROW, inTenant } from './grant-rows';
+import type { GrantRow } from './grant-rows';
 import { schemaStateSql } from '../connection/schema-state';
 import type { SchemaState } from '../connection/schema-state';
 import { driverErrorOf } from '../connection/sql-runner';

@@ -1,8 +1,8 @@
 import type { Key } from '../../../models';
 import type { EntityKey } from '../../logic/access/grant';
 import { coveringNames } from '../../base/names';
-import { inTenant, unexpired } from '../tables/grant-rows';
-import { keySql } from '../tables/performers';
+import { inTenant, unexpired } from './grant-rows';
+import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 
 /** A performer in a list. It is a subject, so it can be handed to `load` or `grant`. */

@@ -1,10 +1,10 @@
 import type { Key } from '../../../models';
 import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
 import type { NameKind } from '../../base/names';
-import { GRANT_ROW } from './grant-rows';
-import type { GrantRow } from './grant-rows';
+import { GRANT_ROW } from '../decisions/grant-rows';
+import type { GrantRow } from '../decisions/grant-rows';
 import type { HolderKind } from './grants';
-import { keySql } from './performers';
+import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 
 /** A stored grant or denial. */

@@ -1,5 +1,5 @@
 import type { Key } from '../../../models';
-import { keySql } from './performers';
+import { keySql } from '../connection/sql-runner';
 import type { PerformerRow } from './performers';
 import type { SqlRunner } from '../connection/sql-runner';
 

@@ -1,16 +1,11 @@
 import type { Key } from '../../../models';
-import { performerIsGone } from '../connection/sql-runner';
+import { keySql, performerIsGone } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface PerformerRow {
   readonly id: Key;
   readonly identifier: string | null;
   readonly createdAt: Date;
-}
-
-/** A performer's key as the API gives it, whatever the app has told `pg` to do with bigints. */
-export function keySql({ idType }: SqlRunner, column: string): string {
-  return idType === 'integer' ? column : `${column}::text`;
 }
 
 function columns(runner: SqlRunner): string {

@@ -1,6 +1,6 @@
 import type { Key } from '../../../models';
-import { GRANT_ROW } from './grant-rows';
-import type { GrantRow } from './grant-rows';
+import { GRANT_ROW } from '../decisions/grant-rows';
+import type { GrantRow } from '../decisions/grant-rows';
 import { keyOf } from './grants';
 import type { GrantIdentity } from './grants';
 import type { SqlRunner } from '../connection/sql-runner';

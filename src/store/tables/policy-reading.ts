@@ -1,8 +1,8 @@
 import type { Key } from '../../../models';
 import { NAME_KINDS, PLURALS } from '../../base/names';
 import type { NameKind } from '../../base/names';
-import { GRANT_ROW } from './grant-rows';
-import type { GrantRow } from './grant-rows';
+import { GRANT_ROW } from '../decisions/grant-rows';
+import type { GrantRow } from '../decisions/grant-rows';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface Identity {
