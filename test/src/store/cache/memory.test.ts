@@ -1,7 +1,7 @@
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { role } from 'terminator-authz';
-import { Loaded } from '../../../../src/features/decisions/loaded-performer';
+import { LoadedPerformerImpl } from '../../../../src/features/decisions/loaded-performer';
 import { CACHE_MODES, eventually, useWorld } from '../../../support/world';
 
 setFlagsFromString('--expose-gc');
@@ -10,7 +10,7 @@ const collectGarbage = runInNewContext('gc');
 describe.each(CACHE_MODES)('memory $mode', ({ cache }) => {
   const world = useWorld({ cache });
   const accessOf = async (user, tenant) =>
-    Loaded.stateOf(await world.terminator.load(user, { tenant })).access;
+    LoadedPerformerImpl.stateOf(await world.terminator.load(user, { tenant })).access;
   const holder = async () => {
     const user = await world.User.create();
     await world.terminator.grant(user, role('editor'));
