@@ -5,7 +5,8 @@ import { LIMITS } from '../../src/base/limits';
 import { modelsOfLoaders } from '../../src/logic/rules/model-loaders';
 import { tableOf } from '../../src/logic/records/table';
 import { isModelClass } from '../../src/logic/records/entity';
-import { conditionFilter, toWhere } from '../../src/store/decisions/list-filters';
+import { toWhere } from '../../src/store/connection/sequelize-where';
+import { sql } from '../../src/store/connection/sql';
 
 /** What `record` passes on to the model's finder. */
 export type RecordOptions<M extends Model> = Pick<
@@ -42,7 +43,7 @@ export function record<M extends Model>(
     const { key } = tableOf(model);
     const id = key.type.canonical(named[param]);
     if (id === undefined || id === '' || id.length > LIMITS.name) return null;
-    const where = toWhere(model, conditionFilter({ column: key, values: [id], orNull: false }));
+    const where = toWhere(model, (row) => sql`${row(key.field)} = ${id}`);
     // A replica could still show a former owner or tenant.
     return model.findOne({ ...options, where, useMaster: true, raw: false, rejectOnEmpty: false });
   };

@@ -8,15 +8,18 @@ import { checkNameOf } from '../../base/names';
 import { toConditions } from '../../logic/records/conditions';
 import { tableOf } from '../../logic/records/table';
 import { tenantColumnOf } from '../../logic/records/tracking';
-import { joinFilters, negate, notSql, toFilter } from '../../logic/rules/filter';
+import { conditionFilter, joinFilters, negate } from '../../logic/records/row-filter';
+import type { Filter } from '../../logic/records/row-filter';
+import { notSql, toFilter } from '../../logic/rules/filter';
 import { ROW } from '../../logic/rules/operand';
 import { isModelClass } from '../../logic/records/entity';
 import { applyPolicy } from '../../logic/rules/policy';
 import { build } from '../../logic/rules/rule';
 import type { RuleNode } from '../../logic/rules/rule';
 import { keyOf } from '../../store/tables/grants';
-import { conditionFilter, deniedRecords, grantedRecords, toWhere } from '../../store/decisions/list-filters';
-import type { RowFilter } from '../../store/decisions/list-filters';
+import { filterSql } from '../../store/decisions/list-filters';
+import { toWhere } from '../../store/connection/sequelize-where';
+import { sql } from '../../store/connection/sql';
 import type { PerformerState } from './performer-state';
 import { PerformerEvaluator } from './evaluator';
 
@@ -26,6 +29,17 @@ export function whereFor(
   abilityOrPolicy: unknown,
   context: unknown,
 ): WhereOptions {
+  const filter = filterFor(state, model, abilityOrPolicy, context);
+  return toWhere(model, (row) => filterSql(filter, row, sql.identifier(state.core.db.schema)));
+}
+
+/** The rows of a model that the single check allows, as plain data. */
+export function filterFor(
+  state: PerformerState,
+  model: ModelStatic<Model>,
+  abilityOrPolicy: unknown,
+  context: unknown,
+): Filter {
   if (!isModelClass(model))
     throw new InvalidArgumentError(`where() takes a model first, but got ${show(model)}.`);
   const rule =
@@ -40,10 +54,7 @@ export function whereFor(
     matches: (conditions) =>
       joinFilters('allOf', toConditions(model, conditions, state.performer).map(conditionFilter)),
   });
-  return toWhere(
-    model,
-    joinFilters('allOf', [tenantFilter(state, model), !namesForeignRecord(rule, evaluator), allowed]),
-  );
+  return joinFilters('allOf', [tenantFilter(state, model), !namesForeignRecord(rule, evaluator), allowed]);
 }
 
 function holdsFilter(
@@ -51,8 +62,8 @@ function holdsFilter(
   model: ModelStatic<Model>,
   { kind, name }: Question,
   now: number,
-): RowFilter {
-  const { access, core, performer } = state;
+): Filter {
+  const { access, performer } = state;
   const table = tableOf(model);
   const { reason } = find(
     access,
@@ -65,7 +76,6 @@ function holdsFilter(
   const self = keyOf({ kind: 'performer', id: performer.performerId });
   const bundles = [...reach(access.graph, SELF, now).keys()].filter((holder) => holder !== SELF);
   const search = {
-    s: core.db.s,
     table,
     performer: self,
     holders: [self, ...bundles],
@@ -74,12 +84,12 @@ function holdsFilter(
     now,
   };
   return joinFilters('allOf', [
-    reason === 'granted' || grantedRecords(search),
-    kind !== 'ability' || negate(deniedRecords(search)),
+    reason === 'granted' || { type: 'granted', search },
+    kind !== 'ability' || negate({ type: 'denied', search }),
   ]);
 }
 
-function tenantFilter({ core, performer: { tenant } }: PerformerState, model: ModelStatic<Model>): RowFilter {
+function tenantFilter({ core, performer: { tenant } }: PerformerState, model: ModelStatic<Model>): Filter {
   const table = core.tracking.tenantTableOf(model);
   if (!table) return true;
   const column = tenantColumnOf(model, table);

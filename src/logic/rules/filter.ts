@@ -1,42 +1,18 @@
 import type { Question } from '../access/finding';
 import { RuleError } from '../../base/errors';
 import { isThenable } from '../../base/maybe-promise';
+import { joinFilters, negate } from '../records/row-filter';
+import type { Filter } from '../records/row-filter';
 import { describeRule } from './describe';
 import { calculate, checkResult } from './evaluate';
 import type { Evaluator } from './evaluate';
 import { leavesOf } from './rule';
 import type { RuleNode } from './rule';
 
-/**
- * A condition on rows. It has no "not": each test carries its own opposite, so that SQL's
- * NOT NULL = NULL can never make a list differ from the check.
- */
-export type Filter<Test> =
-  | boolean
-  | { readonly join: 'anyOf' | 'allOf'; readonly filters: readonly Filter<Test>[] }
-  | { readonly test: Test; readonly opposite: Test };
-
 /** Turns the leaves that are about each row into filters. */
-export interface RowEvaluator<Test> {
-  holds(question: Question): Filter<Test>;
-  matches(conditions: unknown): Filter<Test>;
-}
-
-export function negate<Test>(filter: Filter<Test>): Filter<Test> {
-  if (typeof filter === 'boolean') return !filter;
-  if ('test' in filter) return { test: filter.opposite, opposite: filter.test };
-  return { join: filter.join === 'anyOf' ? 'allOf' : 'anyOf', filters: filter.filters.map(negate) };
-}
-
-/** Joins filters, taking no more of them than it needs, as the check does. */
-export function joinFilters<Test>(join: 'anyOf' | 'allOf', candidates: Iterable<Filter<Test>>): Filter<Test> {
-  const decisive = join === 'anyOf';
-  const filters: Filter<Test>[] = [];
-  for (const filter of candidates) {
-    if (filter === decisive) return decisive;
-    if (typeof filter !== 'boolean') filters.push(filter);
-  }
-  return filters.length > 1 ? { join, filters } : (filters[0] ?? !decisive);
+export interface RowEvaluator {
+  holds(question: Question): Filter;
+  matches(conditions: unknown): Filter;
 }
 
 export function notSql(rule: RuleNode, why: string): RuleError {
@@ -62,12 +38,12 @@ function checkTranslatable(tree: RuleNode): void {
 }
 
 /** The rows for which `evaluate` would give true, apart from the tenant's boundary. */
-export function toFilter<Test>(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluator<Test>): Filter<Test> {
-  function* visitEach(rules: readonly RuleNode[], negated: boolean): Iterable<Filter<Test>> {
+export function toFilter(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluator): Filter {
+  function* visitEach(rules: readonly RuleNode[], negated: boolean): Iterable<Filter> {
     for (const rule of rules) yield visit(rule, negated);
   }
 
-  function visit(rule: RuleNode, negated: boolean): Filter<Test> {
+  function visit(rule: RuleNode, negated: boolean): Filter {
     switch (rule.type) {
       case 'anyOf':
       case 'allOf':

@@ -1,102 +1,57 @@
-import { literal, Op } from 'sequelize';
-import type { Model, ModelStatic, WhereOptions } from 'sequelize';
 import type { Condition } from '../../logic/records/conditions';
-import type { Column, Table } from '../../logic/records/table';
-import { joinFilters } from '../../logic/rules/filter';
-import type { Filter } from '../../logic/rules/filter';
-import { inTenant, unexpired } from './grant-rows';
-import { quoteText } from '../connection/quote';
-import { scopeWhereOf } from '../connection/sequelize-internals';
-
-export type RowFilter = Filter<WhereOptions>;
-
-/** Whose grants on the records of a table are wanted, and to which targets. */
-export interface RecordSearch {
-  readonly s: string;
-  readonly table: Table;
-  readonly performer: string;
-  readonly holders: readonly string[];
-  readonly tenant: string | null;
-  readonly targets: readonly string[];
-  readonly now: number;
-}
+import type { Filter, RecordSearch } from '../../logic/records/row-filter';
+import type { Row } from '../connection/row';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 
 const ID_COLUMNS = { integer: 'on_integer', uuid: 'on_uuid', text: 'on_id', char: 'on_id::bpchar' } as const;
 
-const list = (values: readonly string[]): string => values.map(quoteText).join(', ');
+const idOf = ({ table }: RecordSearch): Sql => sql.raw(`g.${ID_COLUMNS[table.key.type.key ?? 'text']}`);
 
-function among(attribute: string, sql: string): RowFilter {
-  return {
-    test: { [attribute]: { [Op.in]: literal(`(${sql})`) } },
-    opposite: { [attribute]: { [Op.notIn]: literal(`(${sql})`) } },
-  };
+function scopeOf({ performer, table, tenant, now }: RecordSearch): Sql {
+  return sql`${performer}, ${table.type}, ${tenant ?? ''}, ${new Date(now)}`;
 }
 
-function idsFrom({ table }: RecordSearch, source: string, conditions: readonly string[] = []): RowFilter {
-  const id = `g.${ID_COLUMNS[table.key.type.key ?? 'text']}`;
-  const where = [`${id} IS NOT NULL`, ...conditions].join(' AND ');
-  return among(table.key.attribute, `SELECT ${id} FROM ${source} g WHERE ${where}`);
+function grantedIds(search: RecordSearch, schema: Sql): Sql {
+  const { targets, holders, table, tenant, now } = search;
+  const roles = sql`${schema}.record_roles_leading_to(${targets}, 'allow', ${scopeOf(search)})`;
+  return sql`SELECT ${idOf(search)} FROM ${schema}.grants g
+    WHERE ${idOf(search)} IS NOT NULL AND g.holder = ANY (${holders}) AND g.on_type = ${table.type} AND g.effect = 'allow'
+      AND (g.target = ANY (${targets}) OR g.target = ANY ((SELECT ${roles})::text[]))
+      AND coalesce(g.tenant, '') IN ('', ${tenant ?? ''}) AND (g.expires_at IS NULL OR g.expires_at > ${new Date(now)})`;
 }
 
-function scopeOf({ performer, table, tenant, now }: RecordSearch): string {
-  return list([performer, table.type, tenant ?? '', new Date(now).toISOString()]);
+function deniedIds(search: RecordSearch, schema: Sql): Sql {
+  return sql`SELECT ${idOf(search)}
+    FROM ${schema}.record_denials(${search.targets}, ${search.holders}, ${scopeOf(search)}) g
+    WHERE ${idOf(search)} IS NOT NULL`;
 }
 
-export function grantedRecords(search: RecordSearch): RowFilter {
-  const { s, targets } = search;
-  const roles = `${s}.record_roles_leading_to(ARRAY[${list(targets)}], 'allow', ${scopeOf(search)})`;
-  return idsFrom(search, `${s}.grants`, [
-    `g.holder IN (${list(search.holders)})`,
-    `g.on_type = ${quoteText(search.table.type)}`,
-    `g.effect = 'allow'`,
-    `(g.target IN (${list(targets)}) OR g.target = ANY ((SELECT ${roles})::text[]))`,
-    search.tenant === null ? 'g.tenant IS NULL' : inTenant(quoteText(search.tenant)),
-    unexpired(quoteText(new Date(search.now).toISOString())),
-  ]);
+function conditionSql({ column: { field, type }, values, orNull }: Condition, row: Row): Sql {
+  const column = row(field);
+  const tests = type.isTimestamp
+    ? values.map((value) => sql`${column} BETWEEN ${value} AND ${value.replace('Z', '999Z')}`)
+    : [sql`${column} = ANY (${values})`];
+  const hasValue = sql`(${values.length > 0 ? sql.join(tests, ' OR ') : sql`FALSE`})`;
+  return orNull ? sql`(${column} IS NULL OR ${hasValue})` : sql`(${column} IS NOT NULL AND ${hasValue})`;
 }
 
-export function deniedRecords(search: RecordSearch): RowFilter {
-  const { s, targets, holders } = search;
-  return idsFrom(
-    search,
-    `${s}.record_denials(ARRAY[${list(targets)}], ARRAY[${list(holders)}], ${scopeOf(search)})`,
-  );
-}
-
-/** Each of these is NULL for a NULL column, and so is its opposite. */
-function valueFilters({ attribute, type }: Column, values: readonly string[]): RowFilter[] {
-  if (!type.isTimestamp) return values.length > 0 ? [among(attribute, list(values))] : [];
-  return values.map((value) => {
-    const range = [literal(quoteText(value)), literal(quoteText(value.replace('Z', '999Z')))];
-    return {
-      test: { [attribute]: { [Op.between]: range } },
-      opposite: { [attribute]: { [Op.notBetween]: range } },
-    };
-  });
-}
-
-export function conditionFilter({ column, values, orNull }: Condition): RowFilter {
-  const empty = { [column.attribute]: { [Op.is]: null } };
-  const filled = { [column.attribute]: { [Op.not]: null } };
-  const hasValue = joinFilters('anyOf', valueFilters(column, values));
-  return orNull
-    ? joinFilters('anyOf', [{ test: empty, opposite: filled }, hasValue])
-    : joinFilters('allOf', [{ test: filled, opposite: empty }, hasValue]);
-}
-
-function render(filter: RowFilter): WhereOptions {
-  if (typeof filter === 'boolean') return literal(filter ? 'TRUE' : 'FALSE');
-  if ('test' in filter) return filter.test;
-  return { [filter.join === 'anyOf' ? Op.or : Op.and]: filter.filters.map(render) };
-}
-
-export function toWhere(model: ModelStatic<Model>, filter: RowFilter): WhereOptions {
-  // Sequelize lets this Op.and replace the one in the model's scope, so that one is carried along.
-  const scope = scopeWhereOf(model);
-  const scoped = Array.isArray(scope)
-    ? scope
-    : (scope as Record<symbol, WhereOptions | undefined> | undefined)?.[Op.and];
-  const parts =
-    typeof filter === 'object' && 'join' in filter && filter.join === 'allOf' ? filter.filters : [filter];
-  return { [Op.and]: [...parts.map(render), ...(scoped ? [{ [Op.and]: scoped }] : [])] };
+/** A filter as an SQL condition on a row. `schema` is the library's. */
+export function filterSql(filter: Filter, row: Row, schema: Sql): Sql {
+  if (typeof filter === 'boolean') return filter ? sql`TRUE` : sql`FALSE`;
+  switch (filter.type) {
+    case 'anyOf':
+    case 'allOf': {
+      const parts = filter.filters.map((part) => filterSql(part, row, schema));
+      return sql`(${sql.join(parts, filter.type === 'anyOf' ? ' OR ' : ' AND ')})`;
+    }
+    case 'not':
+      return sql`(${filterSql(filter.filter, row, schema)}) IS NOT TRUE`;
+    case 'condition':
+      return conditionSql(filter.condition, row);
+    case 'granted':
+      return sql`${row(filter.search.table.key.field)} IN (${grantedIds(filter.search, schema)})`;
+    case 'denied':
+      return sql`${row(filter.search.table.key.field)} IN (${deniedIds(filter.search, schema)})`;
+  }
 }
