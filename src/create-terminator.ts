@@ -14,6 +14,7 @@ import { Attachments } from './features/performers/attach';
 import { admit, Guards, runAuthorized } from './features/decisions/guards';
 import { performerByIdentifier } from './features/performers/identifiers';
 import { loadOrThrow } from './features/decisions/load';
+import { loadVisitor } from './features/decisions/visitor';
 import { planCalls } from './features/plans/calls';
 import { policyCalls } from './features/policy-files/calls';
 import { EntityResolver } from './features/instance/entity-resolver';
@@ -104,6 +105,7 @@ export function createTerminator(options: TerminatorOptions): Terminator {
     deletePerformer: (subject, given = {}) => removePerformer(core, subject, given),
 
     load: (subject, given) => loadOrThrow(core, subject, given),
+    visitor: async (given = {}) => loadVisitor(core, given),
     isAuthorized: async (subject, rules, given = {}) =>
       (await admit(core, subject, rules, given)) !== undefined,
     asAuthorized: (subject, rules, fn, given = {}) => runAuthorized(core, subject, rules, fn, given),

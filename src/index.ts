@@ -13,7 +13,9 @@ export {
   hasRole,
   matches,
   not,
+  publicly,
   signedIn,
+  siteWide,
 } from './logic/rules/builders';
 export { policy } from './logic/rules/policy';
 export {
@@ -39,7 +41,7 @@ export type { Holder, Target } from './features/grants/references';
 export type { GrantOptions } from './features/grants/terms';
 export type { AbilityName, PlanName, Register, RoleName, Tenant } from './base/names';
 export type { Page } from './features/instance/pages';
-export type { FieldRules, LoadedPerformer } from './features/decisions/types';
+export type { FieldRules, LoadedPerformer, Viewer } from './features/decisions/types';
 export type { Subject } from './features/instance/subject';
 export type { Conditions, Entity } from './logic/records/types';
 export type { Explanation } from './logic/rules/explanation';

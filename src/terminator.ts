@@ -11,7 +11,7 @@ import type { Page, PageOptions } from './features/instance/pages';
 import type { AttachOptions } from './features/performers/attach';
 import type { AuthorizeCallOptions, GuardInfo } from './features/decisions/guards';
 import type { LoadOptions } from './features/decisions/load';
-import type { LoadedPerformer } from './features/decisions/types';
+import type { LoadedPerformer, Viewer } from './features/decisions/types';
 import type { Subject } from './features/instance/subject';
 import type { PlanCalls } from './features/plans/calls';
 import type { PolicyCalls } from './features/policy-files/calls';
@@ -69,6 +69,8 @@ export interface Terminator extends AuditCalls, PlanCalls, PolicyCalls {
 
   /** Rejects with `NoPerformerError` if the subject has no performer. */
   load(subject: Subject, options?: LoadOptions): Promise<LoadedPerformer>;
+  /** Whoever has no performer, in a tenant or in none. Only `publicly` lets them in. */
+  visitor(options?: LoadOptions): Promise<Viewer>;
   /** Loads and checks. False for no subject, and for a performer that is gone. */
   isAuthorized(
     subject: Subject | null | undefined,

@@ -1,5 +1,5 @@
 import type { Transaction } from 'sequelize';
-import { find } from '../../logic/access/finding';
+import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
 import { andThen } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
@@ -11,7 +11,7 @@ import { tenantsAtHand } from '../../logic/records/tracking';
 import type { TenantTable } from '../../logic/records/tracking';
 import type { Evaluator } from '../../logic/rules/evaluate';
 import type { Operand } from '../../logic/rules/operand';
-import type { PerformerState } from './performer-state';
+import type { ViewerState } from './performer-state';
 import type { LoaderResults } from './loader-results';
 import type { LoadedPerformer } from './types';
 
@@ -24,20 +24,22 @@ function some(answers: readonly MaybePromise<boolean>[]): MaybePromise<boolean> 
 
 /** Answers the evaluator's questions for one evaluation. */
 export class PerformerEvaluator implements Evaluator {
-  readonly performer: LoadedPerformer;
+  readonly performer: LoadedPerformer | undefined;
   #results: LoaderResults | undefined;
   #foreign: Map<unknown, MaybePromise<boolean>> | undefined;
 
   constructor(
-    private readonly state: PerformerState,
+    private readonly state: ViewerState,
     readonly context: unknown,
     private readonly transaction: Transaction | null,
   ) {
     this.performer = state.performer;
   }
 
-  holds({ kind, name }: Question): boolean {
+  holds(question: Question): boolean {
+    const { kind, name } = question;
     const { access } = this.state;
+    if (question.siteWide) return find(access, question, NO_RECORD_GRANTS, Date.now()).reason === 'granted';
     if (kind === 'ability') return access.hasAbility(name, Date.now);
     const effective = access.effective(Date.now);
     return (kind === 'role' ? effective.roles : effective.plans).has(name);
@@ -48,7 +50,7 @@ export class PerformerEvaluator implements Evaluator {
     if (!catalogue.byName(kind, name)) throw catalogue.unknown(kind, name);
   }
 
-  async findOn({ kind, name }: Question, entity: unknown): Promise<Finding> {
+  async findOn({ kind, name, siteWide }: Question, entity: unknown): Promise<Finding> {
     const { access, core } = this.state;
     const entityKey = await core.entities.of(entity, this.transaction);
     const abilities = kind === 'ability' ? access.catalogue.targets(kind, name) : [];
@@ -57,7 +59,7 @@ export class PerformerEvaluator implements Evaluator {
       this.#isForeignValue(entity),
       this.state.questionsIn(this.transaction).grantsOn(entityKey, abilities),
     ]);
-    return find(access, { kind, name, entityKey }, records, Date.now());
+    return find(access, { kind, name, siteWide, entityKey }, records, Date.now());
   }
 
   matches(entity: unknown, conditions: unknown): boolean {
@@ -101,12 +103,12 @@ export class PerformerEvaluator implements Evaluator {
     const table = tracking.tenantTableOf(modelOf(value));
     if (!table) return false;
     const tenants = tenantsAtHand(value, table);
-    if (tenants.some((tenant) => tenant !== undefined && tenant !== this.performer.tenant)) return true;
+    if (tenants.some((tenant) => tenant !== undefined && tenant !== this.state.tenant)) return true;
     return tenants.includes(undefined) && this.#isStoredElsewhere(table, String(entityKeyOf(value).id));
   }
 
   /** A record that does not exist is in no tenant that could be shown, so it is refused too. */
   async #isStoredElsewhere(table: TenantTable, id: string): Promise<boolean> {
-    return (await this.state.questionsIn(this.transaction).tenantOf(table, id)) !== this.performer.tenant;
+    return (await this.state.questionsIn(this.transaction).tenantOf(table, id)) !== this.state.tenant;
   }
 }

@@ -14,6 +14,7 @@ import type { RuleNode } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
 import { isSoftDeleted } from '../../store/connection/sequelize-internals';
 import { performerIsGone } from '../../store/connection/sql-runner';
+import { decide } from './decide';
 import { LoadedPerformerImpl } from './loaded-performer';
 import { performerIdOf, requirePerformerId } from '../performers/subject';
 
@@ -118,7 +119,10 @@ export function allows(
   context: unknown,
 ): MaybePromise<boolean> {
   if (performer)
-    return andThen(LoadedPerformerImpl.decide(performer, rule, context), ({ value }) => value === true);
+    return andThen(
+      decide(LoadedPerformerImpl.stateOf(performer), rule, context),
+      ({ value }) => value === true,
+    );
   if (decisions.hasSubscribers) {
     decisions.publish({ performerId: null, tenant: null, rule: describeRule(rule), allowed: false });
   }

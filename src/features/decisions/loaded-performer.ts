@@ -1,30 +1,21 @@
 import type { Model, ModelStatic, Transaction, WhereOptions } from 'sequelize';
 import type { Key } from '../../../models';
 import type { Access } from '../../logic/access/access';
-import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
-import { checkFunction, checkOptions, show } from '../../base/arguments';
+import { checkFunction, show } from '../../base/arguments';
 import type { PerformerJSON } from '../../base/performer-json';
 import type { Core } from '../instance/core';
 import { decisions } from '../../base/diagnostics';
 import { ForbiddenError, InvalidArgumentError } from '../../base/errors';
-import { andThen } from '../../base/maybe-promise';
-import type { MaybePromise } from '../../base/maybe-promise';
 import { consume, readUsage, release } from '../quotas/quota';
 import type { Consumption, ReleaseOptions, Usage } from '../quotas/types';
 import type { Entity } from '../../logic/records/types';
 import { hasAbility } from '../../logic/rules/builders';
-import { describeRule } from '../../logic/rules/describe';
-import { evaluate } from '../../logic/rules/evaluate';
-import type { Outcome } from '../../logic/rules/evaluate';
-import { toExplanation } from '../../logic/rules/explanation';
 import type { Explanation } from '../../logic/rules/explanation';
 import type { Loader } from '../../logic/rules/operand';
-import { toRule } from '../../logic/rules/rule';
-import type { RuleNode, Rules } from '../../logic/rules/rule';
+import type { Rules } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
 import { PerformerState } from './performer-state';
-import { rulesByField, valuesOf } from './fields';
-import { PerformerEvaluator } from './evaluator';
+import { allowedFields, allowedValues, decideCall, explain, resolve } from './decide';
 import type { FieldOptions, FieldRules, LoadedPerformer, PickOptions } from './types';
 import { whereFor } from './where';
 
@@ -42,7 +33,7 @@ export class LoadedPerformerImpl implements LoadedPerformer {
   readonly #core: Core;
   readonly #access: Access;
   readonly #transaction: Transaction | null;
-  #state: PerformerState | undefined;
+  #knownState: PerformerState | undefined;
 
   constructor(
     core: Core,
@@ -57,24 +48,9 @@ export class LoadedPerformerImpl implements LoadedPerformer {
     this.#transaction = transaction;
   }
 
-  /** Evaluates a rule, without a promise where it needs none. Static, to stay out of what apps see. */
-  static decide(
-    performer: LoadedPerformerImpl,
-    rule: RuleNode,
-    context: unknown,
-    options = NO_OPTIONS,
-  ): MaybePromise<Outcome> {
-    const state = performer.#caseFile();
-    const outcome = evaluate(rule, new PerformerEvaluator(state, context, state.transactionFor(options)));
-    if (!decisions.hasSubscribers) return outcome;
-    return andThen(outcome, (settled) => {
-      performer.#publish(describeRule(rule), settled.value === true);
-      return settled;
-    });
-  }
-
+  /** Static, to stay out of what apps see. */
   static stateOf(performer: LoadedPerformerImpl): PerformerState {
-    return performer.#caseFile();
+    return performer.#state;
   }
 
   get roles(): string[] {
@@ -101,16 +77,16 @@ export class LoadedPerformerImpl implements LoadedPerformer {
   }
 
   async check(ability: string, entity: Entity, options?: ReadOptions): Promise<boolean> {
-    return (await this.#outcome('check()', hasAbility(ability, entity), undefined, options)).value === true;
+    const rule = hasAbility(ability, entity);
+    return (await decideCall('check()', this.#state, rule, undefined, options)).value === true;
   }
 
-  async resolve<T>(loader: Loader<T>, context: unknown): Promise<T | null | undefined> {
-    checkFunction('The loader', loader);
-    return (await this.#caseFile().resultsIn(context).get(loader)) as T | null | undefined;
+  resolve<T>(loader: Loader<T>, context: unknown): Promise<T | null | undefined> {
+    return resolve(this.#state, loader, context);
   }
 
   async isAuthorized(rules: Rules, context?: unknown, options?: ReadOptions): Promise<boolean> {
-    return (await this.#outcome('isAuthorized()', rules, context, options)).value === true;
+    return (await decideCall('isAuthorized()', this.#state, rules, context, options)).value === true;
   }
 
   async asAuthorized<T>(
@@ -123,55 +99,40 @@ export class LoadedPerformerImpl implements LoadedPerformer {
     return await fn(this);
   }
 
-  async explain(rules: Rules, context?: unknown, options?: ReadOptions): Promise<Explanation> {
-    const now = Date.now();
-    const outcome = await this.#outcome('explain()', rules, context, options);
-    return toExplanation(outcome, ({ kind, name }) =>
-      find(this.#access, { kind, name }, NO_RECORD_GRANTS, now),
-    );
+  explain(rules: Rules, context?: unknown, options?: ReadOptions): Promise<Explanation> {
+    return explain(this.#state, rules, context, options);
   }
 
   where(model: ModelStatic<Model>, abilityOrPolicy: unknown, context?: unknown): WhereOptions {
-    return whereFor(this.#caseFile(), model, abilityOrPolicy, context);
+    return whereFor(this.#state, model, abilityOrPolicy, context);
   }
 
-  async fields<Field extends string>(
+  fields<Field extends string>(
     record: Entity,
     rules: FieldRules<Field>,
-    options: FieldOptions = {},
+    options?: FieldOptions,
   ): Promise<Field[]> {
-    checkOptions('fields()', options, ['context', 'transaction']);
-    const allowed = await Promise.all(
-      rulesByField(record, rules).map(async ([field, rule]) =>
-        (await LoadedPerformerImpl.decide(this, rule, options.context, options)).value === true
-          ? [field as Field]
-          : [],
-      ),
-    );
-    return allowed.flat();
+    return allowedFields(this.#state, record, rules, options);
   }
 
-  async pick<Field extends string>(
+  pick<Field extends string>(
     record: Entity,
     rules: FieldRules<Field>,
-    options: PickOptions = {},
+    options?: PickOptions,
   ): Promise<Partial<Record<Field, unknown>>> {
-    checkOptions('pick()', options, ['from', 'context', 'transaction']);
-    const { from, ...rest } = options;
-    const fields = await this.fields(record, rules, rest);
-    return valuesOf('from' in options ? from : record, fields) as Partial<Record<Field, unknown>>;
+    return allowedValues(this.#state, record, rules, options);
   }
 
   consume(ability: string, amount = 1, options = NO_OPTIONS): Promise<Consumption> {
-    return consume(this.#caseFile(), ability, amount, options);
+    return consume(this.#state, ability, amount, options);
   }
 
   release(ability: string, amount = 1, options: ReleaseOptions = NO_OPTIONS): Promise<Usage> {
-    return release(this.#caseFile(), ability, amount, options);
+    return release(this.#state, ability, amount, options);
   }
 
   usage(ability: string, options = NO_OPTIONS): Promise<Usage> {
-    return readUsage(this.#caseFile(), ability, options);
+    return readUsage(this.#state, ability, options);
   }
 
   toJSON(): PerformerJSON {
@@ -187,18 +148,14 @@ export class LoadedPerformerImpl implements LoadedPerformer {
     };
   }
 
-  #caseFile(): PerformerState {
-    return (this.#state ??= new PerformerState(this.#core, this.#access, this, this.#transaction));
-  }
-
-  #outcome(
-    call: string,
-    rules: Rules,
-    context: unknown,
-    options: ReadOptions | undefined,
-  ): MaybePromise<Outcome> {
-    if (options !== undefined) checkOptions(call, options, ['transaction']);
-    return LoadedPerformerImpl.decide(this, toRule(rules), context, options);
+  get #state(): PerformerState {
+    return (this.#knownState ??= new PerformerState(
+      this.#core,
+      this.#access,
+      this,
+      this.tenant,
+      this.#transaction,
+    ));
   }
 
   #answer(method: string, name: string, allowed: boolean): boolean {

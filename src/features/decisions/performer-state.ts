@@ -1,4 +1,5 @@
 import type { Transaction } from 'sequelize';
+import type { Key } from '../../../models';
 import type { Access } from '../../logic/access/access';
 import type { Core } from '../instance/core';
 import type { ReadOptions } from '../../store/connection/database';
@@ -8,17 +9,26 @@ import type { LoaderResults } from './loader-results';
 import { RecordQuestions } from './record-questions';
 import type { LoadedPerformer } from './types';
 
+/** The state of a loaded performer, or of the visitor, who has no `performer`. */
+export type ViewerState = PerformerState<LoadedPerformer | undefined>;
+
 /** What the evaluations for one loaded performer share with each other, and with nobody else. */
-export class PerformerState {
+export class PerformerState<Performer extends LoadedPerformer | undefined = LoadedPerformer> {
   #results: WeakMap<object, LoaderResults> | undefined;
   #questions: Map<Transaction | null, RecordQuestions> | undefined;
 
   constructor(
     readonly core: Core,
     readonly access: Access,
-    readonly performer: LoadedPerformer,
+    readonly performer: Performer,
+    readonly tenant: string | null,
     private readonly loadedIn: Transaction | null,
   ) {}
+
+  /** Null for the visitor. */
+  get performerId(): Key | null {
+    return this.performer?.performerId ?? null;
+  }
 
   /** The transaction of the load, for as long as it lasts, unless a call names another. */
   transactionFor(options: ReadOptions): Transaction | null {
@@ -34,7 +44,7 @@ export class PerformerState {
     this.#questions ??= new Map();
     let questions = this.#questions.get(transaction);
     if (!questions) {
-      const { performerId, tenant } = this.performer;
+      const { performerId, tenant } = this;
       questions = new RecordQuestions(this.core.db.runner(transaction), this.access, performerId, tenant);
       this.#questions.set(transaction, questions);
     }

@@ -37,7 +37,7 @@ export class RecordQuestions {
   constructor(
     private readonly runner: SqlRunner,
     private readonly access: Access,
-    private readonly performerId: Key,
+    private readonly performerId: Key | null,
     private readonly tenant: string | null,
   ) {}
 
@@ -63,7 +63,7 @@ export class RecordQuestions {
         for (const key of ask.abilities) abilities.add(key);
       }
     }
-    const self = keyOf({ kind: 'performer', id: this.performerId });
+    const self = this.performerId === null ? SELF : keyOf({ kind: 'performer', id: this.performerId });
     const facts = await readFacts(this.runner, {
       holders: [self, ...this.access.bundles],
       tenant: this.tenant,

@@ -23,39 +23,16 @@ export interface PickOptions extends FieldOptions {
   readonly from?: unknown;
 }
 
-/**
- * A performer's access for one request or job. Roles, plans and abilities are as they were at the load,
- * less what has expired since; grants on single records are read when they are asked about.
- */
-export interface LoadedPerformer extends QuotaCalls {
-  readonly performerId: Key;
-  /** The app's object that this was loaded from. */
-  readonly user: User;
+/** Whoever is asking: a loaded performer, or the visitor, who passes only through `publicly`. */
+export interface Viewer {
+  /** Null for the visitor. */
+  readonly performerId: Key | null;
   readonly tenant: string | null;
-  /** Names, inherited ones included. */
-  readonly roles: RoleName[];
-  /** Names, inherited ones included. */
-  readonly plans: PlanName[];
 
-  /** Answers at once, without I/O. It throws if it is handed an entity. */
-  hasRole(name: RoleName): boolean;
-  /** Answers at once, without I/O. */
-  hasPlan(name: PlanName): boolean;
-  /** Answers at once, without I/O. It throws if it is handed an entity: use `check` for that. */
-  hasAbility(name: AbilityName): boolean;
-
-  /** Whether the performer has the ability on the entity. Checks made together share one query. */
-  check(ability: AbilityName, entity: Entity, options?: ReadOptions): Promise<boolean>;
   /** The loader's result, without running it again if a rule has done so for this context. */
   resolve<T>(loader: Loader<T>, context: unknown): Promise<T | null | undefined>;
   /** Whether the rules allow. */
   isAuthorized(rules: Rules, context?: unknown, options?: ReadOptions): Promise<boolean>;
-  /** Runs `fn` if the rules allow, and rejects with `ForbiddenError` if not. */
-  asAuthorized<T>(
-    rules: Rules,
-    fn: (performer: LoadedPerformer) => T,
-    context?: unknown,
-  ): Promise<Awaited<T>>;
   /** The decision of `isAuthorized`, with the rule and the grants behind it. */
   explain(rules: Rules, context?: unknown, options?: ReadOptions): Promise<Explanation>;
 
@@ -77,6 +54,36 @@ export interface LoadedPerformer extends QuotaCalls {
     rules: FieldRules<Field>,
     options?: PickOptions,
   ): Promise<Partial<Record<Field, unknown>>>;
+}
+
+/**
+ * A performer's access for one request or job. Roles, plans and abilities are as they were at the load,
+ * less what has expired since; grants on single records are read when they are asked about.
+ */
+export interface LoadedPerformer extends Viewer, QuotaCalls {
+  readonly performerId: Key;
+  /** The app's object that this was loaded from. */
+  readonly user: User;
+  /** Names, inherited ones included. */
+  readonly roles: RoleName[];
+  /** Names, inherited ones included. */
+  readonly plans: PlanName[];
+
+  /** Answers at once, without I/O. It throws if it is handed an entity. */
+  hasRole(name: RoleName): boolean;
+  /** Answers at once, without I/O. */
+  hasPlan(name: PlanName): boolean;
+  /** Answers at once, without I/O. It throws if it is handed an entity: use `check` for that. */
+  hasAbility(name: AbilityName): boolean;
+
+  /** Whether the performer has the ability on the entity. Checks made together share one query. */
+  check(ability: AbilityName, entity: Entity, options?: ReadOptions): Promise<boolean>;
+  /** Runs `fn` if the rules allow, and rejects with `ForbiddenError` if not. */
+  asAuthorized<T>(
+    rules: Rules,
+    fn: (performer: LoadedPerformer) => T,
+    context?: unknown,
+  ): Promise<Awaited<T>>;
 
   /** What a front end needs to show or hide controls. Never the `user`. */
   toJSON(): PerformerJSON;

@@ -2,6 +2,7 @@ import type { Model, ModelStatic, WhereOptions } from 'sequelize';
 import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Question } from '../../logic/access/finding';
 import { reach, SELF } from '../../logic/access/grant';
+import type { HeldGrant } from '../../logic/access/grant';
 import { show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { checkNameOf } from '../../base/names';
@@ -20,11 +21,11 @@ import { keyOf } from '../../store/tables/grants';
 import { filterSql } from '../../store/decisions/list-filters';
 import { toWhere } from '../../store/connection/sequelize-where';
 import { sql } from '../../store/connection/sql';
-import type { PerformerState } from './performer-state';
+import type { ViewerState } from './performer-state';
 import { PerformerEvaluator } from './evaluator';
 
 export function whereFor(
-  state: PerformerState,
+  state: ViewerState,
   model: ModelStatic<Model>,
   abilityOrPolicy: unknown,
   context: unknown,
@@ -35,7 +36,7 @@ export function whereFor(
 
 /** The rows of a model that the single check allows, as plain data. */
 export function filterFor(
-  state: PerformerState,
+  state: ViewerState,
   model: ModelStatic<Model>,
   abilityOrPolicy: unknown,
   context: unknown,
@@ -58,38 +59,42 @@ export function filterFor(
 }
 
 function holdsFilter(
-  state: PerformerState,
+  state: ViewerState,
   model: ModelStatic<Model>,
-  { kind, name }: Question,
+  { kind, name, siteWide }: Question,
   now: number,
 ): Filter {
-  const { access, performer } = state;
+  const { access, performerId, tenant } = state;
   const table = tableOf(model);
   const { reason } = find(
     access,
-    { kind, name, entityKey: { type: table.type, id: null } },
+    { kind, name, siteWide, entityKey: { type: table.type, id: null } },
     NO_RECORD_GRANTS,
     now,
   );
   if (reason === 'undefined' || reason === 'denied') return false;
 
-  const self = keyOf({ kind: 'performer', id: performer.performerId });
-  const bundles = [...reach(access.graph, SELF, now).keys()].filter((holder) => holder !== SELF);
+  const self = performerId === null ? SELF : keyOf({ kind: 'performer', id: performerId });
+  const holdersBy = (follows?: (grant: HeldGrant) => boolean): string[] =>
+    [...reach(access.graph, SELF, now, follows).keys()].map((holder) => (holder === SELF ? self : holder));
   const search = {
     table,
     performer: self,
-    holders: [self, ...bundles],
-    tenant: performer.tenant,
+    holders: holdersBy(),
+    tenant,
     targets: access.catalogue.targets(kind, name),
     now,
   };
+  const allowing = siteWide
+    ? { ...search, holders: holdersBy((grant) => grant.tenant === null), tenant: null }
+    : search;
   return joinFilters('allOf', [
-    reason === 'granted' || { type: 'granted', search },
+    reason === 'granted' || { type: 'granted', search: allowing },
     kind !== 'ability' || negate({ type: 'denied', search }),
   ]);
 }
 
-function tenantFilter({ core, performer: { tenant } }: PerformerState, model: ModelStatic<Model>): Filter {
+function tenantFilter({ core, tenant }: ViewerState, model: ModelStatic<Model>): Filter {
   const table = core.tracking.tenantTableOf(model);
   if (!table) return true;
   const column = tenantColumnOf(model, table);

@@ -7,6 +7,8 @@ export interface Question {
   readonly kind: NameKind;
   readonly name: string;
   readonly entityKey?: EntityKey;
+  /** A path with a tenant on any step allows nothing. It still denies. */
+  readonly siteWide?: boolean | undefined;
 }
 
 /** Grants on single records, which are read when they are asked about. */
@@ -49,10 +51,13 @@ class Search {
   }
 
   path(effect: Effect, now: number): Path | undefined {
-    const counts = (grant: HeldGrant): boolean => grant.effect === effect && grant.expiresAt > now;
+    const isSiteWide = effect === 'allow' && this.question.siteWide;
+    const follows = ({ tenant }: HeldGrant): boolean => !isSiteWide || tenant === null;
+    const counts = (grant: HeldGrant): boolean =>
+      grant.effect === effect && grant.expiresAt > now && follows(grant);
     const { graph } = this.access;
 
-    for (const [holder, path] of reach(graph, SELF, now)) {
+    for (const [holder, path] of reach(graph, SELF, now, follows)) {
       const onRecords = this.records.byHolder
         .get(holder)
         ?.filter(({ target }) => this.#targets.includes(target.key));
@@ -66,7 +71,7 @@ class Search {
       ...(graph.get(SELF) ?? []).flatMap(({ bundles }) => bundles),
       ...(this.records.byHolder.get(SELF) ?? []),
     ];
-    for (const scoped of own) {
+    for (const scoped of own.filter(follows)) {
       if (scoped.target.kind !== 'role' || scoped.expiresAt <= now || !this.#covers(scoped.on, effect))
         continue;
       const roles = scoped.on?.id === null ? graph : this.records.roles;
@@ -74,7 +79,7 @@ class Search {
         roles,
         scoped.target.key,
         now,
-        ({ target }) => target.kind === 'role',
+        (grant) => grant.target.kind === 'role' && follows(grant),
       )) {
         const grant = this.#candidates(roles, role).find((candidate) => counts(candidate) && !candidate.on);
         if (grant) return [scoped, ...path, grant];

@@ -132,3 +132,19 @@ export function not(rule: Rules, ...extra: []): Rule {
   checkArity('not()', extra, 'Write not(anyOf(a, b)) or not(allOf(a, b)).');
   return build({ type: 'not', rule: toRule(rule) });
 }
+
+/**
+ * The only way in for a visitor, who has no performer. Without rules it lets everyone in; for a performer
+ * it is just its rules.
+ */
+export function publicly(...rules: [] | [rules: Rules]): Rule {
+  checkArity('publicly()', rules.slice(1), 'Write publicly(anyOf(a, b)) or publicly(allOf(a, b)).');
+  // By the count, so that publicly(undefined), from a misspelt name, is an error and not an open door.
+  return build({ type: 'publicly', rule: rules.length === 0 ? build({ type: 'anyone' }) : toRule(rules[0]) });
+}
+
+/** The rules pass without the help of any grant that has a tenant. A tenant's denials still count. */
+export function siteWide(rules: Rules, ...extra: []): Rule {
+  checkArity('siteWide()', extra, 'Write siteWide(anyOf(a, b)) or siteWide(allOf(a, b)).');
+  return build({ type: 'siteWide', rule: toRule(rules) });
+}

@@ -30,8 +30,15 @@ export function describeRule(rule: RuleNode): string {
         : [];
       return call('matches', [describeOperand(rule.entity), ...attributes]);
     }
+    case 'anyone':
+      return 'publicly()';
     case 'not':
-      return call('not', [describeRule(rule.rule)]);
+    case 'publicly':
+    case 'siteWide':
+      return call(
+        rule.type,
+        rule.type === 'publicly' && rule.rule.type === 'anyone' ? [] : [describeRule(rule.rule)],
+      );
     case 'policy':
       return describeRule(rule.rule);
     default:

@@ -3,11 +3,14 @@ import { show } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
 import { adopt, andThen } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
+import { modeInside, needsPerformer, questionOf, refusesVisitor, topMode } from './mode';
+import type { Mode } from './mode';
 import type { Operand } from './operand';
 import type { Leaf, RuleNode } from './rule';
 
 /** All that evaluation asks of the world, for one performer and one context. */
 export interface Evaluator {
+  /** Undefined for the visitor. */
   readonly performer: unknown;
   readonly context: unknown;
   holds(question: Question): boolean;
@@ -23,17 +26,20 @@ export interface Evaluator {
 /** A rule's answer, and how it came about. */
 export interface Outcome {
   readonly rule: RuleNode;
-  /** Undefined is unknown: a loader found nothing. */
+  /** Undefined is unknown, as when a loader found nothing. */
   readonly value: boolean | undefined;
   /** The outcomes beneath this one that decided it. */
   readonly causes?: readonly Outcome[];
   readonly finding?: Finding;
-  readonly isForeign?: true;
+  /** What was asked of the grants, for a rule without an entity. */
+  readonly question?: Question;
+  /** Set where the rule itself was not what decided. */
+  readonly reason?: 'other-tenant' | 'visitor';
 }
 
 /** Only an outcome whose value is `true` allows. */
 export function evaluate(rule: RuleNode, evaluator: Evaluator): MaybePromise<Outcome> {
-  const outcome = visit(rule, evaluator, false);
+  const outcome = visit(rule, evaluator, topMode(evaluator.performer === undefined));
   if (rule.operands.length === 0) return outcome;
   return andThen(outcome, (settled) =>
     settled.value === true ? keepToTenant(rule, settled, evaluator) : settled,
@@ -47,7 +53,7 @@ function keepToTenant(
   evaluator: Evaluator,
   from = 0,
 ): MaybePromise<Outcome> {
-  const refusal: Outcome = { rule, value: false, isForeign: true };
+  const refusal: Outcome = { rule, value: false, reason: 'other-tenant' };
   for (const [at, operand] of rule.operands.entries()) {
     if (at < from) continue;
     const isForeign = evaluator.isForeign(operand);
@@ -61,26 +67,40 @@ function keepToTenant(
   return outcome;
 }
 
-function visit(rule: RuleNode, evaluator: Evaluator, negated: boolean): MaybePromise<Outcome> {
+function visit(rule: RuleNode, evaluator: Evaluator, mode: Mode): MaybePromise<Outcome> {
+  if (evaluator.performer === undefined) {
+    if (refusesVisitor(rule, mode)) return { rule, value: false, reason: 'visitor' };
+    if (needsPerformer(rule)) return { rule, value: undefined, reason: 'visitor' };
+  }
   switch (rule.type) {
     case 'anyOf':
     case 'allOf':
-      return visitEach(rule, evaluator, negated, []);
+      return visitEach(rule, evaluator, mode, []);
     case 'policy':
-      return visit(rule.rule, evaluator, negated);
+      return visit(rule.rule, evaluator, mode);
+    case 'publicly':
+    case 'siteWide':
+      return andThen(visit(rule.rule, evaluator, modeInside(rule.type, mode)), (cause) => ({
+        rule,
+        value: cause.value,
+        causes: [cause],
+      }));
     case 'not':
-      return andThen(visit(rule.rule, evaluator, true), (cause) => ({
+      return andThen(visit(rule.rule, evaluator, modeInside('not', mode)), (cause) => ({
         rule,
         value: cause.value === undefined ? undefined : !cause.value,
         causes: [cause],
       }));
-    case 'signedIn':
+    case 'anyone':
       return { rule, value: true };
+    case 'signedIn':
+      return { rule, value: evaluator.performer !== undefined };
     case 'holds': {
-      if (negated) evaluator.requireDefined(rule);
-      if (!rule.entity) return { rule, value: evaluator.holds(rule) };
+      if (mode.underNot) evaluator.requireDefined(rule);
+      const question = questionOf(rule, mode);
+      if (!rule.entity) return { rule, value: evaluator.holds(question), question };
       return withValues(rule, [rule.entity], evaluator, ([entity]) =>
-        andThen(evaluator.findOn(rule, entity), (finding) => ({
+        andThen(evaluator.findOn(question, entity), (finding) => ({
           rule,
           value: finding.reason === 'granted',
           finding,
@@ -105,7 +125,7 @@ function visit(rule: RuleNode, evaluator: Evaluator, negated: boolean): MaybePro
 function visitEach(
   rule: RuleNode & { type: 'anyOf' | 'allOf' },
   evaluator: Evaluator,
-  negated: boolean,
+  mode: Mode,
   causes: Outcome[],
 ): MaybePromise<Outcome> {
   const decisive = rule.type === 'anyOf';
@@ -114,9 +134,9 @@ function visitEach(
     if (last?.value === decisive) return { rule, value: decisive, causes: [last] };
     const next = rule.rules[causes.length];
     if (!next) break;
-    const outcome = visit(next, evaluator, negated);
+    const outcome = visit(next, evaluator, mode);
     if (outcome instanceof Promise) {
-      return outcome.then((settled) => visitEach(rule, evaluator, negated, [...causes, settled]));
+      return outcome.then((settled) => visitEach(rule, evaluator, mode, [...causes, settled]));
     }
     causes.push(outcome);
   }

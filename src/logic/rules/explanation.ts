@@ -27,7 +27,8 @@ export interface Cause {
     | 'passed'
     | 'failed'
     | 'not-found'
-    | 'other-tenant';
+    | 'other-tenant'
+    | 'visitor';
   /** The grants that lead to the grant, denial or expiry. Empty for other reasons. */
   readonly path: readonly PathStep[];
 }
@@ -50,6 +51,7 @@ const WORDS: Record<Cause['reason'], string> = {
   failed: 'false',
   'not-found': 'a loader found nothing',
   'other-tenant': "it names a record that is not in the performer's tenant",
+  visitor: 'it needs a performer, and this is a visitor',
 };
 
 function toStep({ target, effect, on, tenant, expiresAt }: HeldGrant): PathStep {
@@ -70,18 +72,26 @@ function describeCause({ rule, reason, path }: Cause): string {
   return `${rule}: ${WORDS[reason]}${route}`;
 }
 
-function causesOf(outcome: Outcome, find: (question: Question) => Finding, negated = false): Cause[] {
+function causesOf(
+  outcome: Outcome,
+  find: (question: Question) => Finding,
+  negated = false,
+  siteWide = false,
+): Cause[] {
   const { rule, value } = outcome;
-  if (outcome.causes)
-    return outcome.causes.flatMap((cause) => causesOf(cause, find, negated !== (rule.type === 'not')));
+  if (outcome.causes) {
+    return outcome.causes.flatMap((cause) =>
+      causesOf(cause, find, negated !== (rule.type === 'not'), siteWide || rule.type === 'siteWide'),
+    );
+  }
 
-  const words = negated ? `not(${describeRule(rule)})` : describeRule(rule);
-  if (outcome.isForeign) return [{ rule: words, reason: 'other-tenant', path: [] }];
+  const plain = describeRule(rule);
+  const words = negated ? `not(${plain})` : siteWide ? `siteWide(${plain})` : plain;
+  if (outcome.reason) return [{ rule: words, reason: outcome.reason, path: [] }];
   if (value === undefined) return [{ rule: words, reason: 'not-found', path: [] }];
-  if (rule.type !== 'holds')
-    return [{ rule: words, reason: value === negated ? 'failed' : 'passed', path: [] }];
-  const { reason, path } = outcome.finding ?? find(rule);
-  return [{ rule: words, reason, path: path.map(toStep) }];
+  const finding = outcome.finding ?? (outcome.question && find(outcome.question));
+  if (!finding) return [{ rule: words, reason: value === negated ? 'failed' : 'passed', path: [] }];
+  return [{ rule: words, reason: finding.reason, path: finding.path.map(toStep) }];
 }
 
 /** `find` supplies the paths of rules without an entity, which evaluation answers from a bit set. */

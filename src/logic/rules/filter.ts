@@ -6,6 +6,8 @@ import type { Filter } from '../records/row-filter';
 import { describeRule } from './describe';
 import { calculate, checkResult } from './evaluate';
 import type { Evaluator } from './evaluate';
+import { modeInside, needsPerformer, questionOf, refusesVisitor, topMode } from './mode';
+import type { Mode } from './mode';
 import { leavesOf } from './rule';
 import type { RuleNode } from './rule';
 
@@ -39,24 +41,35 @@ function checkTranslatable(tree: RuleNode): void {
 
 /** The rows for which `evaluate` would give true, apart from the tenant's boundary. */
 export function toFilter(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluator): Filter {
-  function* visitEach(rules: readonly RuleNode[], negated: boolean): Iterable<Filter> {
-    for (const rule of rules) yield visit(rule, negated);
+  const isVisitor = evaluator.performer === undefined;
+  /** Unknown counts as whichever answer does not help, which is true where a `not` is going to turn it. */
+  const unknown = (mode: Mode): Filter => mode.negated;
+
+  function* visitEach(rules: readonly RuleNode[], mode: Mode): Iterable<Filter> {
+    for (const rule of rules) yield visit(rule, mode);
   }
 
-  function visit(rule: RuleNode, negated: boolean): Filter {
+  function visit(rule: RuleNode, mode: Mode): Filter {
+    if (refusesVisitor(rule, mode)) return false;
+    if (isVisitor && needsPerformer(rule)) return unknown(mode);
     switch (rule.type) {
       case 'anyOf':
       case 'allOf':
-        return joinFilters(rule.type, visitEach(rule.rules, negated));
+        return joinFilters(rule.type, visitEach(rule.rules, mode));
       case 'policy':
-        return visit(rule.rule, negated);
+        return visit(rule.rule, mode);
+      case 'publicly':
+      case 'siteWide':
+        return visit(rule.rule, modeInside(rule.type, mode));
       case 'not':
-        return negate(visit(rule.rule, true));
-      case 'signedIn':
+        return negate(visit(rule.rule, modeInside('not', mode)));
+      case 'anyone':
         return true;
+      case 'signedIn':
+        return !isVisitor;
       case 'holds':
-        if (negated) evaluator.requireDefined(rule);
-        return rule.entity ? rows.holds(rule) : evaluator.holds(rule);
+        if (mode.underNot) evaluator.requireDefined(rule);
+        return rule.entity ? rows.holds(questionOf(rule, mode)) : evaluator.holds(questionOf(rule, mode));
       case 'matches':
         return rule.entity.source === 'row'
           ? rows.matches(rule.conditions)
@@ -72,5 +85,5 @@ export function toFilter(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluato
   }
 
   checkTranslatable(tree);
-  return visit(tree, false);
+  return visit(tree, topMode(isVisitor));
 }

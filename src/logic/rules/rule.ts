@@ -15,7 +15,7 @@ export interface Rule {
 export type Rules = Rule | readonly Rules[];
 
 export type Leaf =
-  | { readonly type: 'signedIn' }
+  | { readonly type: 'signedIn' | 'anyone' }
   | { readonly type: 'holds'; readonly kind: NameKind; readonly name: string; readonly entity?: Operand }
   | {
       readonly type: 'calculated';
@@ -27,7 +27,7 @@ export type Leaf =
 
 export type Branch =
   | { readonly type: 'anyOf' | 'allOf'; readonly rules: readonly RuleNode[] }
-  | { readonly type: 'not'; readonly rule: RuleNode }
+  | { readonly type: 'not' | 'publicly' | 'siteWide'; readonly rule: RuleNode }
   | { readonly type: 'policy'; readonly entity: Operand; readonly rule: RuleNode };
 
 /** A rule as the library sees it: frozen data, with facts about the whole tree beneath it. */

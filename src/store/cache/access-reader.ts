@@ -17,8 +17,8 @@ import { SharedParts } from './shared-parts';
 export class AccessReader {
   #shared: SharedParts | undefined;
 
-  /** Undefined if there is no such performer. */
-  async read(runner: SqlRunner, performerId: Key, tenant: string | null): Promise<Access | undefined> {
+  /** Undefined if there is no such performer. A null key is the visitor's. */
+  async read(runner: SqlRunner, performerId: Key | null, tenant: string | null): Promise<Access | undefined> {
     let shared = this.#shared;
     // Held here so that nothing named as known can be evicted while the second statement runs.
     const known = new Map<string, Contents>();

@@ -21,6 +21,9 @@ export interface CacheStats {
   readonly error: Error | undefined;
 }
 
+/** The visitor's place in the cache. No performer's key is empty. */
+const VISITOR = '';
+
 /** Where loads get a performer's access: from the cache when that is provably current, else from the database. */
 export class AccessSource {
   readonly #reader = new AccessReader();
@@ -41,8 +44,9 @@ export class AccessSource {
     };
   }
 
+  /** A null key is the visitor's. */
   get(
-    performerId: Key,
+    performerId: Key | null,
     tenant: string | null,
     transaction: Transaction | null,
   ): MaybePromise<Access | undefined> {
@@ -73,20 +77,20 @@ export class AccessSource {
     await this.#listener?.close();
   }
 
-  #cached(performerId: Key, tenant: string | null): MaybePromise<Access | undefined> {
-    const access = this.#cache.get(performerId, tenant);
+  #cached(performerId: Key | null, tenant: string | null): MaybePromise<Access | undefined> {
+    const access = this.#cache.get(performerId ?? VISITOR, tenant);
     if (access) {
       this.#hits++;
       return access;
     }
     this.#misses++;
-    return this.#cache.fill(performerId, tenant, () =>
+    return this.#cache.fill(performerId ?? VISITOR, tenant, () =>
       this.#reader.read(this.db.runner(null), performerId, tenant),
     );
   }
 
   #uncached(
-    performerId: Key,
+    performerId: Key | null,
     tenant: string | null,
     transaction: Transaction | null,
   ): Promise<Access | undefined> {

@@ -53,7 +53,7 @@ function snapshotSql(s: string, withContents: boolean): string {
   // OFFSET 0 keeps each look-up a walk of one index, whatever the statistics say of the table.
   return `
     SELECT ${schemaStateSql(s)} AS state, json_build_object(
-      'exists', EXISTS (SELECT FROM ${s}.performers WHERE id = $1),
+      'exists', EXISTS (SELECT FROM ${s}.performers WHERE id = $1) OR $2 = 'visitor',
       'isCommitted', pg_current_xact_id_if_assigned() IS NULL,
       'catalogueRevision', catalogue,
       'own', ARRAY(
@@ -87,7 +87,7 @@ function snapshotSql(s: string, withContents: boolean): string {
  */
 export async function readSnapshot(
   runner: SqlRunner,
-  performerId: Key,
+  performerId: Key | null,
   tenant: string | null,
   known?: Known,
 ): Promise<Snapshot> {
@@ -95,7 +95,11 @@ export async function readSnapshot(
   const sql = statements.get(name) ?? snapshotSql(runner.s, known !== undefined).replace(/\s+/g, ' ');
   statements.set(name, sql);
 
-  const bind = [performerId, `performer:${String(performerId)}`, tenant ?? ''];
+  const bind = [
+    performerId,
+    performerId === null ? 'visitor' : `performer:${String(performerId)}`,
+    tenant ?? '',
+  ];
   const { state, snapshot } = await runner
     .row<{ state: SchemaState; snapshot: Snapshot }>(
       sql,

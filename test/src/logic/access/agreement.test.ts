@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import * as authz from 'terminator-authz';
 import { fromJSON } from 'terminator-authz/client';
 import { CACHE_MODES, useWorld } from '../../../support/world';
-import { NaiveModel } from './naive-model';
+import { NaiveModel, VISITOR } from './naive-model';
 
 const ABILITIES = ['a.read', 'a.b.edit', 'c'];
 const PATTERNS = ['*', 'a.*', 'a.b.*'];
@@ -65,6 +65,7 @@ function trees(extraLeaves: any[] = []) {
     fc.record({ is: pick(['plan']), name: pick(PLANS) }),
     { weight: 2, arbitrary: fc.record({ is: pick(['matches']), titles: fc.subarray(TITLES) }) },
     fc.record({ is: pick(['constant']), value: fc.boolean() }),
+    fc.record({ is: pick(['anyone', 'signedIn']) }),
     ...extraLeaves,
   );
   const ofDepth = (depth) =>
@@ -73,6 +74,7 @@ function trees(extraLeaves: any[] = []) {
       : fc.oneof(
           leaf,
           fc.record({ is: pick(['not']), rules: fc.tuple(ofDepth(depth - 1)) }),
+          fc.record({ is: pick(['publicly', 'siteWide']), rules: fc.tuple(ofDepth(depth - 1)) }),
           fc.record({
             is: pick(['anyOf', 'allOf']),
             rules: fc.array(ofDepth(depth - 1), { minLength: 1, maxLength: 3 }),
@@ -91,6 +93,8 @@ function toRule(tree, row) {
     plan: () => authz.hasPlan(tree.name),
     matches: () => authz.matches(row, { title: tree.titles.map((title) => title ?? authz.isNull) }),
     constant: () => authz.calculated(() => tree.value),
+    anyone: () => authz.publicly(),
+    signedIn: () => authz.signedIn(),
     unknown: () => authz.hasAbility('c', async () => null),
   }[tree.is]();
 }
@@ -202,7 +206,11 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
         const plain = [
           { is: 'ability', name: ability, onRow: true },
           { is: 'role', name: 'r3', onRow: true },
-        ];
+        ].flatMap((tree) => [tree, { is: 'siteWide', rules: [tree] }]);
+        const visitor = await terminator.visitor({ tenant });
+        const naiveVisitor = new NaiveModel(given, VISITOR, tenant as any);
+        for (const tree of listed.flatMap((tree) => [tree, { is: 'publicly', rules: [tree] }]))
+          await compareTree(visitor, naiveVisitor, 'notes', tree, { asList: true });
         for (const [at, performer] of performers.entries()) {
           await compareGeneral(performer, models[at]);
           for (const type of ['posts', 'notes']) {
@@ -227,6 +235,7 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
       'not-found',
       'other-tenant',
       'passed',
+      'visitor',
     ]);
   }, 600_000);
 });

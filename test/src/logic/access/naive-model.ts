@@ -16,6 +16,8 @@ export interface Row {
   values?: Record<string, unknown>;
 }
 
+export const VISITOR = 'visitor';
+
 export class NaiveModel {
   private readonly grants: Grant[];
 
@@ -70,9 +72,27 @@ export class NaiveModel {
     return row.type !== 'notes' || row.id === undefined || (row.values!.org ?? undefined) === this.tenant;
   }
 
-  /** Undefined is unknown. */
-  value(tree: any, row: Row): boolean | undefined {
-    const values = () => tree.rules.map((rule) => this.value(rule, row));
+  /** The same performer, without what a tenant's grants allow. Denials are judged apart. */
+  private withoutTenants() {
+    return new NaiveModel(
+      this.grants.filter((grant) => !grant.tenant),
+      this.performer,
+      this.tenant,
+    );
+  }
+
+  /** Undefined is unknown. `above` lists the rules on the way down to this one. */
+  value(tree: any, row: Row, above: string[] = []): boolean | undefined {
+    const isVisitor = this.performer === VISITOR;
+    if (
+      isVisitor &&
+      !above.includes('publicly') &&
+      !['anyOf', 'allOf', 'publicly', 'anyone'].includes(tree.is)
+    )
+      return false;
+    const isSiteWide = above.includes('siteWide') && above.filter((is) => is === 'not').length % 2 === 0;
+    const models = isSiteWide ? [this, this.withoutTenants()] : [this];
+    const values = () => tree.rules.map((rule) => this.value(rule, row, [...above, tree.is]));
     switch (tree.is) {
       case 'anyOf':
         return values().includes(true) ? true : values().includes(undefined) ? undefined : false;
@@ -80,15 +100,24 @@ export class NaiveModel {
         return values().includes(false) ? false : values().includes(undefined) ? undefined : true;
       case 'not':
         return values()[0] === undefined ? undefined : !values()[0];
+      case 'publicly':
+      case 'siteWide':
+        return values()[0];
+      case 'anyone':
+        return true;
+      case 'signedIn':
+        return !isVisitor;
       case 'ability':
-        return this.hasAbility(tree.name, tree.onRow ? row : undefined);
+        return models.every((model) => model.hasAbility(tree.name, tree.onRow ? row : undefined));
       case 'role':
       case 'plan':
-        return this.hasBundle(`${tree.is}:${tree.name}`, tree.onRow ? row : undefined);
+        return models.every((model) =>
+          model.hasBundle(`${tree.is}:${tree.name}`, tree.onRow ? row : undefined),
+        );
       case 'matches':
         return tree.titles.includes(row.values!.title);
       case 'constant':
-        return tree.value;
+        return isVisitor ? undefined : tree.value;
       default:
         return undefined;
     }
