@@ -15,14 +15,24 @@ export interface Blog {
   close(): Promise<void>;
 }
 
+interface BlogOptions {
+  /** The most connections that the models, and the sessions, may each hold. */
+  poolSize?: number;
+  /** Whether to keep performers' access in memory. */
+  cache?: boolean;
+}
+
 /** Connects to the database, and brings it up to date. */
-export async function openBlog(databaseUrl: string): Promise<Blog> {
-  const sequelize = new Sequelize(databaseUrl, { logging: false });
+export async function openBlog(
+  databaseUrl: string,
+  { poolSize = 5, cache = true }: BlogOptions = {},
+): Promise<Blog> {
+  const sequelize = new Sequelize(databaseUrl, { logging: false, pool: { max: poolSize } });
   initUser(sequelize);
   initPost(sequelize);
   initSetting(sequelize);
 
-  const terminator = createTerminator({ sequelize });
+  const terminator = createTerminator({ sequelize, cache });
   terminator.attach(User);
   terminator.track(Post);
 
@@ -32,7 +42,7 @@ export async function openBlog(databaseUrl: string): Promise<Blog> {
   await terminator.define(definitions);
   await seedOnce(sequelize, terminator);
 
-  const sessions = await openSessions(databaseUrl);
+  const sessions = await openSessions(databaseUrl, poolSize);
   return {
     sequelize,
     terminator,

@@ -19,9 +19,13 @@ export function serverCanReach(path: string): boolean {
 }
 
 /**
- * The name to give PostgreSQL for a directory that it is started in. `nobody` cannot walk down to a
- * directory under `/root`, but Linux lets a process reach its own working directory through `/proc`.
+ * `nobody` cannot walk down to a directory under `/root`, but Linux lets a process reach one that it holds open
+ * through `/proc`. This shell code holds its working directory open for the programs that it goes on to run.
+ * The working directory itself would not do: PostgreSQL 15 leaves it, and cannot come back.
  */
-export function nameForServer(workingDirectory: string): string {
-  return serverCanReach(workingDirectory) ? workingDirectory : '/proc/self/cwd';
+export const HOLD_DIRECTORY = 'exec 4<.; cd /';
+
+/** The name to give PostgreSQL for the directory in which `HOLD_DIRECTORY` ran. */
+export function nameForServer(directory: string): string {
+  return serverCanReach(directory) ? directory : '/proc/self/fd/4';
 }

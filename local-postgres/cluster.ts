@@ -1,12 +1,10 @@
-import { execFile } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
-import { promisify } from 'node:util';
-import { giveToServer, nameForServer, serverAccount, serverEnvironment } from './account';
+import { giveToServer, HOLD_DIRECTORY, nameForServer, serverAccount, serverEnvironment } from './account';
+import { run } from './programs';
 
-const run = promisify(execFile);
 const PASSWORD_FILE = 'superuser-password';
 
 export interface Cluster {
@@ -20,9 +18,25 @@ interface ClusterOptions {
   scratch: string;
 }
 
+const clusterDirectory = (dataDir: string) => path.join(dataDir, 'cluster');
+
+/** The major version that wrote the database files under `dataDir`, if there are any. */
+export async function storedVersion(dataDir: string): Promise<number | undefined> {
+  const directory = clusterDirectory(dataDir);
+  if (!existsSync(directory)) return undefined;
+  const version = parseInt(await readFile(path.join(directory, 'PG_VERSION'), 'utf8').catch(String));
+  if (Number.isNaN(version)) {
+    throw new Error(
+      `${directory} is damaged or belongs to another user: its PG_VERSION cannot be read. ` +
+        'It is untouched. To start afresh, set DATA_DIR to another folder.',
+    );
+  }
+  return version;
+}
+
 /** Opens the database files under `dataDir`, and creates them on first use. */
 export async function openCluster(options: ClusterOptions): Promise<Cluster> {
-  const directory = path.join(options.dataDir, 'cluster');
+  const directory = clusterDirectory(options.dataDir);
   if (!existsSync(directory)) await createCluster(directory, options);
   return { directory, password: await readFile(path.join(directory, PASSWORD_FILE), 'utf8') };
 }
@@ -39,8 +53,9 @@ async function createCluster(directory: string, { dataDir, binDir, scratch }: Cl
   try {
     await giveToServer(draft);
     await run(
-      path.join(binDir, 'initdb'),
+      '/bin/sh',
       [
+        ...['-c', `${HOLD_DIRECTORY}; exec "$0" "$@"`, path.join(binDir, 'initdb')],
         `--pgdata=${nameForServer(draft)}`,
         '--username=postgres',
         `--pwfile=${passwordFile}`,
@@ -58,10 +73,13 @@ async function createCluster(directory: string, { dataDir, binDir, scratch }: Cl
   }
 }
 
-/** The built-in provider, new in PostgreSQL 17, knows Unicode's letter case on every system. */
+/** The built-in provider, new in PostgreSQL 17, knows Unicode's letter case on every system. Before it, a locale must. */
 async function localeArguments(binDir: string): Promise<string[]> {
   const { stdout } = await run(path.join(binDir, 'initdb'), ['--help'], { env: serverEnvironment });
-  return stdout.includes('--builtin-locale')
-    ? ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8']
-    : ['--locale=C'];
+  if (stdout.includes('--builtin-locale')) {
+    return ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'];
+  }
+  const locales = await run('locale', ['-a']).catch(() => ({ stdout: '' }));
+  const unicode = /^(C|en_US)\.utf-?8$/im.exec(locales.stdout)?.[0];
+  return ['--locale=C', ...(unicode ? [`--lc-ctype=${unicode}`] : [])];
 }

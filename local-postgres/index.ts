@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { giveToServer } from './account';
-import { embeddedBinaries } from './binaries';
-import { openCluster } from './cluster';
+import { binariesIn, findBinaries, NoPostgresError, type Binaries } from './binaries';
+import { openCluster, storedVersion } from './cluster';
 import { freePort } from './free-port';
 import { runServer, type ServerOptions, type Settings } from './server';
 
@@ -15,11 +15,11 @@ export interface PostgresOptions {
   port?: number;
   /** `postgresql.conf` values. */
   settings?: Settings;
-  /** A folder with another `initdb` and `postgres` than the embedded ones. */
+  /** A folder with `initdb` and `postgres`, in place of those that `findBinaries` would find. */
   binDir?: string;
 }
 
-export interface Postgres {
+export interface Postgres extends Binaries {
   /** Connects as the superuser. */
   url: string;
   port: number;
@@ -32,22 +32,19 @@ const START_ATTEMPTS = 10;
 
 /** Starts a PostgreSQL server on loopback that lives no longer than this process. */
 export async function startPostgres(options: PostgresOptions = {}): Promise<Postgres> {
-  if (process.platform === 'win32') {
-    throw new Error(
-      'The embedded PostgreSQL needs Linux, macOS or WSL. Set DATABASE_URL to your own server.',
-    );
-  }
+  const binaries = await binariesFor(options);
+  const { binDir } = binaries;
   const scratch = await mkdtemp(path.join(tmpdir(), 'terminator-postgres-'));
   const removeScratch = () => rm(scratch, { recursive: true, force: true });
   try {
     await giveToServer(scratch);
-    const binDir = path.resolve(options.binDir ?? (await embeddedBinaries(scratch)));
     const dataDir = path.resolve(options.dataDir ?? scratch);
     const { directory, password } = await openCluster({ dataDir, binDir, scratch });
     const server = { binDir, directory, scratch, settings: options.settings ?? {} };
     let running = await start(server, options.port);
     const { port } = running;
     return {
+      ...binaries,
       url: `postgres://postgres:${password}@127.0.0.1:${port}/postgres`,
       port,
       async stop() {
@@ -62,6 +59,22 @@ export async function startPostgres(options: PostgresOptions = {}): Promise<Post
   } catch (error) {
     await removeScratch();
     throw error;
+  }
+}
+
+/** Only the major version that wrote a cluster can open it. */
+async function binariesFor({ binDir, dataDir }: PostgresOptions): Promise<Binaries> {
+  const version = dataDir === undefined ? undefined : await storedVersion(dataDir);
+  if (binDir !== undefined) return binariesIn(path.resolve(binDir), 'as given', version);
+  try {
+    return await findBinaries(version);
+  } catch (error) {
+    if (version === undefined || !(error instanceof NoPostgresError)) throw error;
+    throw new NoPostgresError(
+      `${String(dataDir)} was written by PostgreSQL ${version}, and no other version can open it. It is untouched.\n` +
+        `${error.message}\n` +
+        'Or put micromamba on the PATH, or start afresh with DATA_DIR set to another folder.',
+    );
   }
 }
 

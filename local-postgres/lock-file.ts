@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { readFile, readlink, realpath, rm } from 'node:fs/promises';
+import { readFile, readlink, realpath, rm, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -35,6 +35,25 @@ async function isRunningIn(directory: string, pid: number): Promise<boolean> {
   // A container may hide another account's working directory, even from root.
   const workingDirectory = await readlink(`/proc/${pid}/cwd`).catch(() => undefined);
   return workingDirectory === undefined || workingDirectory === (await realpath(directory));
+}
+
+/** Keeps a second process out of a directory that no server guards. Resolves to the function that lets go. */
+export async function holdLock(directory: string): Promise<() => Promise<void>> {
+  const file = `${directory}.pid`;
+  const pid = Number(await readFile(file, 'utf8').catch(() => 0));
+  if (pid && pid !== process.pid && (await isAlive(pid))) {
+    throw new Error(
+      `Process ${pid} is already using ${directory}. Stop that app first. If it is some other program, delete ${file}.`,
+    );
+  }
+  if (pid) await rm(file, { force: true });
+  await writeFile(file, String(process.pid), { flag: 'wx' });
+  return () => rm(file, { force: true });
+}
+
+/** A zombie still has its id, but no command line. */
+async function isAlive(pid: number): Promise<boolean> {
+  return exists(pid) && (await readFile(`/proc/${pid}/cmdline`, 'utf8').catch(() => undefined)) !== '';
 }
 
 function exists(pid: number): boolean {

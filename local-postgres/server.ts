@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { nameForServer, serverAccount, serverEnvironment } from './account';
+import { HOLD_DIRECTORY, nameForServer, serverAccount, serverEnvironment } from './account';
 import { awaitUnlocked, readLock } from './lock-file';
 
 export type Settings = Record<string, string | number | boolean>;
@@ -22,6 +22,7 @@ export interface ServerOptions {
  */
 const WATCHDOG = `
   scratch=$1; shift
+  ${HOLD_DIRECTORY}
   exec 3<&0
   "$@" 3<&- & server=$!
   (

@@ -14,10 +14,13 @@ export interface Sessions {
 }
 
 /** Keeps sessions in PostgreSQL, so that a login outlives a restart and a logout really ends it. */
-export async function openSessions(databaseUrl: string): Promise<Sessions> {
+export async function openSessions(databaseUrl: string, poolSize: number): Promise<Sessions> {
   const secret = process.env.SESSION_SECRET || (await storedSecret());
   const PgStore = connectPgSimple(session);
-  const store = new PgStore({ conString: databaseUrl, createTableIfMissing: true });
+  const store = new PgStore({
+    conObject: { connectionString: databaseUrl, max: poolSize },
+    createTableIfMissing: true,
+  });
   return {
     store,
     secret,

@@ -1,4 +1,4 @@
 import { serve } from '../serve';
 import { createKoaApp } from './app';
 
-serve(createKoaApp);
+export const stopped = serve(createKoaApp);

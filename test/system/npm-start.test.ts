@@ -161,5 +161,7 @@ test('a port that is taken, or is no number, gets an error that says what to do'
   const database = await createDatabase();
   stops.push(() => database.drop());
   await expect(npmStart({ PORT: port, DATABASE_URL: database.url })).rejects.toThrow('That port is in use');
-  await expect(npmStart({ PORT: 'eighty' })).rejects.toThrow('PORT must be a number');
+  await expect(npmStart({ PORT: 'eighty', DATABASE_URL: database.url })).rejects.toThrow(
+    'PORT must be a number',
+  );
 });
