@@ -9,7 +9,6 @@ import { InvalidArgumentError } from './base/errors';
 import { define } from './features/grants/define';
 import { grantsOf, grantsOn, whoCan } from './features/grants/lists';
 import { removeDefinition, removePerformer, setRoles, writeGrants } from './features/grants/write';
-import { noteUserModel } from './features/identities/users';
 import { Attachments } from './features/performers/attach';
 import { admit, Guards, runAuthorized } from './features/decisions/guards';
 import { performerByIdentifier } from './features/performers/identifiers';
@@ -18,6 +17,7 @@ import { loadVisitor } from './features/decisions/visitor';
 import { planCalls } from './features/plans/calls';
 import { policyCalls } from './features/policy-files/calls';
 import { EntityResolver } from './features/instance/entity-resolver';
+import { AttachedModels } from './logic/records/attached';
 import { checkModel, Tracking } from './logic/records/tracking';
 import { openDatabase, Setup } from './features/instance/setup';
 import type { SchemaOptions } from './features/instance/setup';
@@ -64,7 +64,14 @@ function createCore(options: TerminatorOptions): Core {
       });
     }
   }
-  return { db, models, source, entities: new EntityResolver(db), tracking: new Tracking() };
+  return {
+    db,
+    models,
+    source,
+    entities: new EntityResolver(db),
+    users: new AttachedModels(),
+    tracking: new Tracking(),
+  };
 }
 
 /** Makes an instance on the app's Sequelize. It does no I/O. */
@@ -83,7 +90,6 @@ export function createTerminator(options: TerminatorOptions): Terminator {
     attach(model, given = {}) {
       checkModel('attach()', model, core.db.sequelize);
       setup.addUsers(model, attachments.add(model, given));
-      noteUserModel(core, model);
     },
     link: (user, performer, given = {}) => attachments.link(user, performer, given),
     track(model, given = {}) {

@@ -9,7 +9,7 @@ import { timestamp } from '../../logic/records/column-types';
 import { deleteEntriesBefore, deleteExpiredGrants, listAudit } from '../../store/tables/audit-log';
 import type { AuditSelection } from '../../store/tables/audit-log';
 import { WRITE_OPTIONS } from '../../store/connection/database';
-import type { WriteOptions } from '../../store/connection/database';
+import type { ReadOptions, WriteOptions } from '../../store/connection/database';
 import type { AuditEntry } from '../../store/tables/audit-entry';
 
 /** An entry must pass every filter that is given. What a filter names need not exist any more. */
@@ -44,17 +44,18 @@ function toTime(option: string, value: unknown): string {
   return time;
 }
 
-function selectHolder(core: Core, given: unknown): AuditSelection {
+async function selectHolder(core: Core, given: unknown, options: ReadOptions): Promise<AuditSelection> {
   if (isPlainObject(given) && Object.keys(given).join() === 'identifier')
     return { identifier: checkName("The performer's identifier", given.identifier) };
-  const holder = toHolder(core, given);
+  const holder = await toHolder(core, given, core.db.runner(core.db.transactionOf(options)));
   return { holder: `${holder.kind}:${holder.kind === 'performer' ? String(holder.id) : holder.name}` };
 }
 
-function toSelection(core: Core, { holder, target, actor, since, until }: AuditOptions): AuditSelection {
+async function toSelection(core: Core, options: AuditOptions): Promise<AuditSelection> {
+  const { holder, target, actor, since, until } = options;
   const [named] = target === undefined ? [] : toTargets(core, [target]);
   return {
-    ...(holder !== undefined && selectHolder(core, holder)),
+    ...(holder !== undefined && (await selectHolder(core, holder, options))),
     target: named && `${named.kind}:${named.name}`,
     actor: actor === undefined ? undefined : checkText('The actor', actor),
     since: since === undefined ? undefined : toTime('since', since),
@@ -67,7 +68,7 @@ export function auditCalls(core: Core): AuditCalls {
   return {
     async audit(options = {}) {
       checkOptions('audit()', options, ['holder', 'target', 'actor', 'since', 'until', ...PAGE_OPTIONS]);
-      const selection = toSelection(core, options);
+      const selection = await toSelection(core, options);
       return readPage(
         options,
         'bigint',

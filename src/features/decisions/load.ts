@@ -16,7 +16,7 @@ import { isSoftDeleted } from '../../store/connection/sequelize-internals';
 import { performerIsGone } from '../../store/connection/sql-runner';
 import { decide } from './decide';
 import { LoadedPerformerImpl } from './loaded-performer';
-import { performerIdOf, requirePerformerId } from '../performers/subject';
+import { hasNoPerformer, performerIdOf } from '../performers/subject';
 
 export interface LoadOptions extends ReadOptions {
   /** Grants of this tenant count beside those of none. A loaded performer keeps its own unless one is given. */
@@ -69,7 +69,7 @@ async function awaitPerformer(
 ): Promise<LoadedPerformerImpl> {
   const performer = await loading;
   if (performer) return performer;
-  requirePerformerId(core, subject);
+  if (performerIdOf(core, subject) === null) throw hasNoPerformer();
   if (isSoftDeleted(subject as object))
     throw new NoPerformerError('This user is deleted. Restore them first.');
   throw performerIsGone();

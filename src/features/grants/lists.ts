@@ -37,8 +37,8 @@ function pageOfGrants(
 
 export async function grantsOf(core: Core, given: unknown, options: PageOptions): Promise<Page<GrantInfo>> {
   checkOptions('grantsOf()', options, PAGE_OPTIONS);
-  const holder = toHolder(core, given);
   const runner = await core.db.read(options);
+  const holder = await toHolder(core, given, runner);
   const ids = await NameIds.find(runner, namesIn(holder));
   return pageOfGrants(runner, { holder: keyOf(ids.ofHolder(holder)) }, options);
 }

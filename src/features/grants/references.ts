@@ -58,9 +58,9 @@ function toNameReference(core: Core, value: unknown): NameReference | undefined 
   return { kind, name: checkNameOf(kind, identifier) };
 }
 
-export function toHolder(core: Core, holder: unknown): HolderReference {
+export async function toHolder(core: Core, holder: unknown, runner: SqlRunner): Promise<HolderReference> {
   const named = toNameReference(core, holder);
-  if (!named) return { kind: 'performer', id: requirePerformerId(core, holder) };
+  if (!named) return { kind: 'performer', id: await requirePerformerId(core, holder, runner) };
   if (named.kind === 'ability')
     throw new InvalidArgumentError('An ability holds nothing. Pass a subject, a role or a plan.');
   return { kind: named.kind, name: named.name };

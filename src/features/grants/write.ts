@@ -35,25 +35,25 @@ export async function writeGrants(
   const { effect, adds, terms } = CALLS[call];
   checkOptions(`${call}()`, options, ['on', 'tenant', ...terms, ...WRITE_OPTIONS]);
   checkPresent(options);
-  const holder = toHolder(core, givenHolder);
   const targets = toTargets(core, givenTargets);
   const tenant = tenantOfWrite(options);
   const expiresAt = toExpiry(options.expiresAt);
   const limit = toLimit(options.limit);
   const { on: entity } = options;
-  for (const { kind } of targets) {
-    checkShape({
-      holder: holder.kind,
-      target: kind,
-      effect,
-      hasOn: entity !== undefined,
-      hasLimit: limit !== null,
-    });
-  }
   // A role granted by hand is no longer the identity provider's to take away.
   const changes: Changeable[] = ['source', ...terms.filter((term) => term in options)];
 
   await core.db.write(options, async (runner) => {
+    const holder = await toHolder(core, givenHolder, runner);
+    for (const { kind } of targets) {
+      checkShape({
+        holder: holder.kind,
+        target: kind,
+        effect,
+        hasOn: entity !== undefined,
+        hasLimit: limit !== null,
+      });
+    }
     const on = entity === undefined ? null : await core.entities.of(entity, runner.transaction);
     const ids = await NameIds.find(runner, [...namesIn(holder), ...targets], { addPatterns: adds });
     const common = { holder: ids.ofHolder(holder), effect, on, tenant };
@@ -79,13 +79,13 @@ export async function setRoles(
   if (!Array.isArray(names))
     throw new InvalidArgumentError(`setRoles() takes an array of names, but got ${show(names)}.`);
   checkCount('roles', names.length, LIMITS.batch);
-  const holder = { kind: 'performer', id: requirePerformerId(core, subject) } as const;
   const roles = [...new Set(names)].map(
     (name) => ({ kind: 'role', name: checkNameOf('role', name) }) as const,
   );
   const tenant = tenantOfWrite(options);
 
   await core.db.write(options, async (runner: SqlRunner) => {
+    const holder = { kind: 'performer', id: await requirePerformerId(core, subject, runner) } as const;
     await lockPerformer(runner, holder.id);
     const ids = await NameIds.find(runner, roles);
     const targets: GrantIdentity['target'][] = roles.map((each) => ids.of(each));
@@ -115,6 +115,7 @@ export async function removeDefinition(
 
 export async function removePerformer(core: Core, subject: unknown, options: WriteOptions): Promise<boolean> {
   checkOptions('deletePerformer()', options, WRITE_OPTIONS);
-  const performerId = requirePerformerId(core, subject);
-  return core.db.write(options, (runner) => deletePerformer(runner, performerId));
+  return core.db.write(options, async (runner) =>
+    deletePerformer(runner, await requirePerformerId(core, subject, runner)),
+  );
 }

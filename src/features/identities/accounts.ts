@@ -94,19 +94,18 @@ export class Accounts {
 
   async link(subject: unknown, given: Identity, options: WriteOptions): Promise<void> {
     checkOptions('link()', options, WRITE_OPTIONS);
-    const performerId = requirePerformerId(this.core, subject);
     const identity = checkIdentity(given);
     await this.core.db.write(options, async (runner) => {
       await lockIdentity(runner, identity);
-      await this.#add(runner, identity, performerId);
+      await this.#add(runner, identity, await requirePerformerId(this.core, subject, runner));
     });
   }
 
   async unlink(subject: unknown, given: Identity, options: WriteOptions): Promise<boolean> {
     checkOptions('unlink()', options, WRITE_OPTIONS);
-    const performerId = requirePerformerId(this.core, subject);
     const identity = checkIdentity(given);
     return this.core.db.write(options, async (runner) => {
+      const performerId = await requirePerformerId(this.core, subject, runner);
       await lockPerformer(runner, performerId);
       return removeIdentity(runner, identity, performerId);
     });
@@ -114,8 +113,8 @@ export class Accounts {
 
   async identitiesOf(subject: unknown, options: ReadOptions): Promise<IdentityKey[]> {
     checkOptions('identitiesOf()', options, ['transaction']);
-    const performerId = requirePerformerId(this.core, subject);
-    return listIdentities(await this.core.db.read(options), performerId);
+    const runner = await this.core.db.read(options);
+    return listIdentities(runner, await requirePerformerId(this.core, subject, runner));
   }
 
   /** A first login. Another at the same moment waits, and then finds the identity there. */
@@ -147,7 +146,11 @@ export class Accounts {
       if (!(await isNew(runner))) return;
       await findRoles(runner, [...this.#defaultRoles, ...wanted]);
       const transaction = runner.transaction as Transaction;
-      const performerId = performerOfNewUser(this.core, await createUser(identity, { transaction }));
+      const performerId = await performerOfNewUser(
+        this.core,
+        await createUser(identity, { transaction }),
+        runner,
+      );
       if (performerId !== undefined)
         await db.write({ ...write, transaction }, (own) => enrol(own, performerId));
     };

@@ -3,6 +3,7 @@ import { show } from '../../base/arguments';
 import type { AccessSource } from '../../store/cache/access-source';
 import { InvalidArgumentError } from '../../base/errors';
 import type { EntityResolver } from './entity-resolver';
+import type { AttachedModels } from '../../logic/records/attached';
 import type { Tracking } from '../../logic/records/tracking';
 import type { Database } from '../../store/connection/database';
 
@@ -12,6 +13,7 @@ export interface Core {
   readonly models: Models;
   readonly entities: EntityResolver;
   readonly tracking: Tracking;
+  readonly users: AttachedModels;
   readonly source: AccessSource;
 }
 

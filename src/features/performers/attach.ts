@@ -11,6 +11,7 @@ import type { WriteOptions } from '../../store/connection/database';
 import { refreshAttributes } from '../../store/connection/sequelize-internals';
 import { linkUser } from '../../store/schema/user-tables';
 import type { UserColumn } from '../../store/schema/user-tables';
+import { describeUsers } from './user-model';
 import { requirePerformerId } from './subject';
 
 export interface AttachOptions {
@@ -59,6 +60,7 @@ export class Attachments {
       db.wroteThroughModel(given);
     });
     this.columns.set(typeName(column), column);
+    this.core.users.add(describeUsers(model, field));
     return column;
   }
 
@@ -70,7 +72,11 @@ export class Attachments {
         `link() needs a saved user of an attached model, but got ${show(user)}.`,
       );
     }
-    const performerId = requirePerformerId(this.core, performer);
+    const performerId = await requirePerformerId(
+      this.core,
+      performer,
+      this.core.db.runner(this.core.db.transactionOf(options)),
+    );
     const model = modelOf(user);
     const key = model.primaryKeyAttributes.map((name): [string, unknown] => [
       model.getAttributes()[name]?.field ?? name,

@@ -6,6 +6,7 @@ import { InvalidArgumentError, NoPerformerError } from '../../base/errors';
 import { columnType } from '../../logic/records/column-types';
 import { isRecord, modelOf } from '../../logic/records/entity';
 import { tableNameOf } from '../../logic/records/table';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 
 interface Links {
   performerId?: unknown;
@@ -71,12 +72,23 @@ export function performerIdOf(core: Core, subject: unknown): Key | null {
   return key;
 }
 
-export function requirePerformerId(core: Core, subject: unknown): Key {
-  const key = performerIdOf(core, subject);
-  if (key === null) {
-    throw new NoPerformerError(
-      'This subject has no performer. Give a user one with terminator.link(user, performer).',
-    );
-  }
-  return key;
+export function hasNoPerformer(): NoPerformerError {
+  return new NoPerformerError(
+    'This subject has no performer. Give a user one with terminator.link(user, performer).',
+  );
+}
+
+/** The performer of each subject, in at most one statement while they all exist. */
+export function performerIdsOf(core: Core, subjects: readonly unknown[], _runner: SqlRunner): Promise<Key[]> {
+  return Promise.resolve(
+    subjects.map((subject) => {
+      const key = performerIdOf(core, subject);
+      if (key === null) throw hasNoPerformer();
+      return key;
+    }),
+  );
+}
+
+export async function requirePerformerId(core: Core, subject: unknown, runner: SqlRunner): Promise<Key> {
+  return (await performerIdsOf(core, [subject], runner))[0] as Key;
 }

@@ -23,12 +23,6 @@ export async function setPlan(
 ): Promise<void> {
   checkOptions('setPlan()', options, ['tenant', 'expiresAt', ...WRITE_OPTIONS]);
   checkPresent(options);
-  const holder = toHolder(core, given);
-  if (holder.kind === 'plan') {
-    throw new InvalidArgumentError(
-      'setPlan() takes a subject or a role. Use grant() to make a plan inherit.',
-    );
-  }
   const plan = name === null ? null : ({ kind: 'plan', name: checkNameOf('plan', name) } as const);
   const tenant = tenantOfWrite(options);
   const expiresAt = toExpiry(options.expiresAt);
@@ -39,6 +33,12 @@ export async function setPlan(
   }
 
   await core.db.write(options, async (runner) => {
+    const holder = await toHolder(core, given, runner);
+    if (holder.kind === 'plan') {
+      throw new InvalidArgumentError(
+        'setPlan() takes a subject or a role. Use grant() to make a plan inherit.',
+      );
+    }
     const ids = await NameIds.find(runner, [...namesIn(holder), ...(plan ? [plan] : [])]);
     const stored = ids.ofHolder(holder);
     await (stored.kind === 'role' ? lockRole : lockPerformer)(runner, stored.id);

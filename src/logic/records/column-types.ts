@@ -8,6 +8,8 @@ export interface ColumnType {
   canonical(value: unknown): string | undefined;
   /** Set for types that an entity's key or tenant may have. */
   readonly key?: 'integer' | 'uuid' | 'text' | 'char';
+  /** Sequelize gives its values as numbers, where it gives those of a bigint as text. */
+  readonly isNumber?: boolean;
   /** PostgreSQL holds microseconds, which JavaScript never sees. */
   readonly isTimestamp?: true;
 }
@@ -21,6 +23,7 @@ function integer(bits: bigint): ColumnType {
   return {
     expects: `a whole number of at most ${String(bits)} bits`,
     key: 'integer',
+    isNumber: bits < 64n,
     canonical(value) {
       const text = textOf(value);
       if (text === undefined || !/^[+-]?\d{1,64}$/.test(text)) return undefined;
