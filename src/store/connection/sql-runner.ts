@@ -35,6 +35,16 @@ export function keySql({ idType }: SqlRunner, column: string): string {
   return idType === 'integer' ? column : `${column}::text`;
 }
 
+/** Statements sent together are one transaction, which ends the setting. In a longer one, it is put back. */
+function turningJitOff(statement: Sql, isInTransaction: boolean): Sql {
+  const script = sql`SET LOCAL jit = off; ${statement}`;
+  const copy = (from: string, to: string): Sql =>
+    sql`SELECT WHERE set_config(${to}, current_setting(${from}), true) IS NULL`;
+  return isInTransaction
+    ? sql`${copy('jit', 'terminator.jit')}; ${script}; ${copy('terminator.jit', 'jit')}`
+    : script;
+}
+
 /** Runs statements on the primary, in exactly one transaction or in none. */
 export class SqlRunner {
   /** The schema's name, quoted for SQL. */
@@ -46,14 +56,27 @@ export class SqlRunner {
   constructor(
     private readonly settings: SchemaSettings,
     readonly transaction: Transaction | null,
+    private readonly allowsJit = true,
   ) {
     this.s = quoteName(settings.schema);
     this.schema = sql.identifier(settings.schema);
     this.idType = settings.idType;
   }
 
+  /**
+   * For statements whose estimated cost is far above their real one, as that of a recursive query is. Where JIT
+   * is on, as in most distributions, PostgreSQL would spend a second compiling what it runs in a millisecond.
+   */
+  withoutJit(): SqlRunner {
+    return new SqlRunner(this.settings, this.transaction, false);
+  }
+
   /** One statement, and its rows. */
   async rows<Row extends object>(statement: Sql | string, bind: readonly unknown[] = []): Promise<Row[]> {
+    if (!this.allowsJit && typeof statement !== 'string') {
+      const script = turningJitOff(statement, this.transaction !== null).inlined();
+      return (await this.#query(script, { type: QueryTypes.SELECT })) as Row[];
+    }
     const { text, values } =
       typeof statement === 'string' ? { text: statement, values: [...bind] } : statement.bound();
     return (await this.#query(text, { type: QueryTypes.SELECT, bind: values })) as Row[];

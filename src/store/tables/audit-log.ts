@@ -1,6 +1,8 @@
 import type { Effect, Limit } from '../../logic/access/grant';
 import type { AuditEntry, DefinitionValues, GrantEntry, GrantValues } from './audit-entry';
 import type { NameKind } from '../../base/names';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 
 /** Holders and targets as the log stores them; times as ISO 8601 text. */
@@ -9,6 +11,13 @@ export interface AuditSelection {
   readonly identifier?: string | undefined;
   readonly target?: string | undefined;
   readonly actor?: string | undefined;
+  /** Any of these. */
+  readonly actors?: readonly string[] | undefined;
+  /** A pattern for `ILIKE`. No index serves it. */
+  readonly actorLike?: string | undefined;
+  readonly tenant?: string | undefined;
+  /** The id of an entry. */
+  readonly newerThan?: string | undefined;
   readonly since?: string | undefined;
   readonly until?: string | undefined;
 }
@@ -88,6 +97,29 @@ function toEntry({ idType }: SqlRunner, row: Row): AuditEntry {
   };
 }
 
+function conditionsOf(schema: Sql, selection: AuditSelection, after: string | null): Sql[] {
+  const { holder, identifier, target, actor, actorLike, tenant, newerThan, since, until } = selection;
+  const is = (column: Sql, value: Sql): Sql =>
+    sql`hashtext(${column}) = hashtext(${value}) AND ${column} = ${value}`;
+  const ofActor = (name: string): Sql => is(sql`actor`, sql`${name}`);
+  return [
+    holder && is(sql`holder`, sql`${holder}`),
+    // Whoever had the identifier then, and whoever has it now.
+    identifier &&
+      sql`${is(sql`performer_identifier`, sql`${identifier}`)}
+        OR ${is(sql`holder`, sql`(SELECT 'performer:' || id FROM ${schema}.performers WHERE identifier = ${identifier})`)}`,
+    target && is(sql`target`, sql`${target}`),
+    actor && ofActor(actor),
+    selection.actors && sql.join([sql`false`, ...selection.actors.map(ofActor)], ' OR '),
+    actorLike && sql`actor ILIKE ${actorLike}`,
+    tenant && sql`tenant = ${tenant}`,
+    newerThan && sql`id > ${newerThan}::bigint`,
+    since && sql`at >= ${since}::timestamptz`,
+    until && sql`at < ${until}::timestamptz`,
+    after && sql`id < ${after}::bigint`,
+  ].flatMap((condition) => (condition ? sql`(${condition})` : []));
+}
+
 /** Newest first. */
 export async function listAudit(
   runner: SqlRunner,
@@ -95,53 +127,38 @@ export async function listAudit(
   after: string | null,
   count: number,
 ): Promise<AuditEntry[]> {
-  const { s } = runner;
-  const is = (column: string, value: string): string =>
-    `hashtext(${column}) = hashtext(${value}) AND ${column} = ${value}`;
-  const conditions: Record<keyof AuditSelection | 'after', (value: string) => string> = {
-    holder: (value) => is('holder', value),
-    // Whoever had the identifier then, and whoever has it now.
-    identifier: (value) =>
-      `${is('performer_identifier', value)}
-       OR ${is('holder', `(SELECT 'performer:' || id FROM ${s}.performers WHERE identifier = ${value})`)}`,
-    target: (value) => is('target', value),
-    actor: (value) => is('actor', value),
-    since: (value) => `at >= ${value}::timestamptz`,
-    until: (value) => `at < ${value}::timestamptz`,
-    after: (value) => `id < ${value}::bigint`,
-  };
-  const given = Object.entries<string | undefined>({ ...selection, after: after ?? undefined }).filter(
-    ([, value]) => value !== undefined,
-  );
-  const where = given.map(([key], at) => `(${conditions[key as 'after'](`$${String(at + 2)}`)})`);
-  const epoch = (time: string): string => `extract(epoch FROM ${time}) * 1000`;
-  const values = (column: string): string =>
-    `'${column}', jsonb_set(${column}, '{expires_at}',
-       coalesce(to_jsonb(${epoch(`(${column} ->> 'expires_at')::timestamptz`)}), 'null'), false)`;
+  const { schema } = runner;
+  const where = sql.join([sql`true`, ...conditionsOf(schema, selection, after)], ' AND ');
+  const epoch = (time: Sql): Sql => sql`extract(epoch FROM ${time}) * 1000`;
+  const values = (column: Sql): Sql => sql`jsonb_set(${column}, '{expires_at}',
+    coalesce(to_jsonb(${epoch(sql`(${column} ->> 'expires_at')::timestamptz`)}), 'null'), false)`;
 
   // As JSON, so that the app's own type parsers for `pg` change nothing.
   const rows = await runner.rows<{ entry: Row }>(
-    `SELECT to_jsonb(e) || jsonb_build_object('id', id::text, 'at', ${epoch('at')}, ${values('before')}, ${values('after')}) AS entry
-     FROM (SELECT * FROM ${s}.audit_log WHERE ${['true', ...where].join(' AND ')} ORDER BY id DESC LIMIT $1) e
+    sql`SELECT to_jsonb(e) || jsonb_build_object(
+       'id', id::text, 'at', ${epoch(sql`at`)}, 'before', ${values(sql`before`)}, 'after', ${values(sql`after`)}
+     ) AS entry
+     FROM (SELECT * FROM ${schema}.audit_log WHERE ${where} ORDER BY id DESC LIMIT ${count}) e
      ORDER BY id DESC`,
-    [count, ...given.map(([, value]) => value)],
   );
   return rows.map(({ entry }) => toEntry(runner, entry));
 }
 
-async function countDeleted(runner: SqlRunner, from: string, time: string): Promise<number> {
+async function countDeleted(runner: SqlRunner, from: Sql): Promise<number> {
   const { count } = await runner.row<{ count: string }>(
-    `WITH deleted AS (DELETE FROM ${from} RETURNING true) SELECT count(*)::text FROM deleted`,
-    [time],
+    sql`WITH deleted AS (DELETE FROM ${from} RETURNING true) SELECT count(*)::text FROM deleted`,
   );
   return Number(count);
 }
 
 export function deleteEntriesBefore(runner: SqlRunner, time: string): Promise<number> {
-  return countDeleted(runner, `${runner.s}.audit_log WHERE at < $1`, time);
+  return countDeleted(runner, sql`${runner.schema}.audit_log WHERE at < ${time}`);
 }
 
 /** By both clocks, so that one which runs fast cannot end a grant or a denial early. */
 export function deleteExpiredGrants(runner: SqlRunner, now: string): Promise<number> {
-  return countDeleted(runner, `${runner.s}.grants WHERE expires_at <= least($1, statement_timestamp())`, now);
+  return countDeleted(
+    runner,
+    sql`${runner.schema}.grants WHERE expires_at <= least(${now}, statement_timestamp())`,
+  );
 }
