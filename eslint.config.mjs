@@ -57,7 +57,7 @@ const byOwnName = {
 };
 
 export default defineConfig(
-  globalIgnores(['dist/', 'coverage/', 'reports/', '.data/', '.stryker-tmp/']),
+  globalIgnores(['dist/', 'coverage/', 'reports/', '.data/', '.cache/', '.stryker-tmp/']),
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   { files: ['**/public/**/*.js'], languageOptions: { globals: globals.browser } },

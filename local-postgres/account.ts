@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { chown } from 'node:fs/promises';
+import { userInfo } from 'node:os';
 
 const NOBODY = 65534;
 
@@ -8,6 +9,15 @@ export const serverAccount = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBO
 
 /** The user's own `PG*` and locale variables must not reach the server. */
 export const serverEnvironment = { PATH: process.env.PATH, LC_ALL: 'C' };
+
+/** False in a container that was started with a bare user id. */
+export function hasUserName(): boolean {
+  try {
+    return Boolean(userInfo().username);
+  } catch {
+    return false;
+  }
+}
 
 export async function giveToServer(path: string): Promise<void> {
   if (serverAccount) await chown(path, serverAccount.uid, serverAccount.gid);

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { serverAccount, serverEnvironment } from './account';
+import { hasUserName, serverAccount, serverEnvironment } from './account';
 import { condaForge } from './conda-forge';
 import { debian } from './debian';
 import { cacheFolder, download, downloadedFolders } from './downloads';
@@ -28,6 +28,9 @@ export async function findBinaries(version = requestedVersion()): Promise<Binari
   if (process.platform === 'win32') {
     throw new NoPostgresError('Starting PostgreSQL needs Linux, macOS or WSL.');
   }
+  if (!hasUserName()) {
+    throw new NoPostgresError('PostgreSQL does not run under a user id that has no entry in /etc/passwd.');
+  }
   const atHand = [
     { origin: 'installed', folders: await installedFolders() },
     ...DISTRIBUTIONS.map((from) => ({ origin: `from ${from.name}`, folders: downloadedFolders(from) })),
@@ -43,12 +46,14 @@ export async function findBinaries(version = requestedVersion()): Promise<Binari
   const failures: string[] = [];
   for (const distribution of DISTRIBUTIONS) {
     const { name, clients } = distribution;
-    const client = clients.find((program) => foldersWith(program).length > 0);
+    const [client] = clients.flatMap((program) => foldersWith(program).map((bin) => path.join(bin, program)));
     if (!client) {
       failures.push(`${name}: no ${clients.join(' or ')} on the PATH`);
       continue;
     }
-    console.log(`Downloading ${wanted} from ${name} with ${client}, once, into ${cacheFolder()}`);
+    console.log(
+      `Downloading ${wanted} from ${name} with ${path.basename(client)}, once, into ${cacheFolder()}`,
+    );
     try {
       return await download(distribution, client, version, (bin) => binariesIn(bin, `from ${name}`, version));
     } catch (error) {

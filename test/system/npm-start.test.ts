@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
+import { mkdtemp, rm, symlink } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,7 +11,7 @@ import { DEMO_PASSWORD } from '../../example-server/demo-data';
 import { Visitor } from '../example-server/visitor';
 import { startProvider } from '../example-server/provider';
 import { createDatabase, query } from '../support/database';
-import { cloneInto, shellEnvironment, SLOW_MS } from './checkout';
+import { cloneInto, run, shellEnvironment, SLOW_MS } from './checkout';
 
 jest.setTimeout(SLOW_MS);
 
@@ -60,7 +60,7 @@ async function npmStart(env: NodeJS.ProcessEnv = {}, script = 'start') {
     });
     void closed.then(() => reject(new Error(`npm start ended with ${npm.exitCode}:\n${stdout}${stderr}`)));
   });
-  return { url, signal, stderr: () => stderr };
+  return { url, signal, stdout: () => stdout, stderr: () => stderr };
 }
 
 async function writePost(url: string): Promise<string> {
@@ -112,6 +112,7 @@ test('Ctrl-C stops the app and its database, and changes and logins are there on
   const login = await admin.submit('/login', { username: 'admin', password: DEMO_PASSWORD });
   expect((await admin.submit('/posts/1/delete')).status).toBe(303);
   const pid = postgresPid();
+  expect(first.stdout()).toMatch(/^Using PostgreSQL \d+/m);
 
   await first.signal('SIGINT');
   expect(first.stderr()).toBe('');
@@ -151,9 +152,41 @@ test('a second start on the same data says so, and leaves the first running', as
 test('with DATABASE_URL it uses that database, and starts none of its own', async () => {
   const database = await createDatabase();
   stops.push(() => database.drop());
-  await npmStart({ DATABASE_URL: database.url });
+  const { stdout } = await npmStart({ DATABASE_URL: database.url });
+  expect(stdout()).toContain('Using the database at DATABASE_URL');
   expect(await query(database.url, 'SELECT username FROM users')).toHaveLength(4);
   expect(existsSync(path.join(clone, '.data'))).toBe(false);
+});
+
+test('where no PostgreSQL is to be had it runs on PGlite, and stays with that data', async () => {
+  const bin = await mkdtemp(path.join(folder, 'bin-'));
+  for (const name of ['node', 'npm', 'sh']) {
+    await symlink(await run(folder, 'sh', ['-c', `command -v ${name}`]), path.join(bin, name));
+  }
+  if (!existsSync(path.join(clone, 'dist'))) await run(clone, 'npm', ['run', 'build']);
+  const first = await npmStart({ PATH: bin, POSTGRES_VERSION: '99' });
+  expect(first.stdout()).toContain('Using PGlite');
+
+  // With pools of one, a query outside its transaction would wait for ever.
+  const [admin, reader] = await Promise.all(
+    ['admin', 'reader'].map((name) => new Visitor(first.url).logIn(name)),
+  );
+  await reader.csrfToken();
+  const [post, ...responses] = await Promise.all([
+    writePost(first.url),
+    reader.submit('/posts/1/delete'),
+    reader.submit('/posts', { title: 'Counted', body: 'Text' }),
+    admin.get('/admin/access/roles'),
+    admin.get('/'),
+  ]);
+  expect(responses.map(({ status }) => status)).toEqual([403, 303, 200, 200]);
+  await expect(npmStart()).rejects.toThrow('is already using');
+  await first.signal('SIGKILL');
+
+  const second = await npmStart();
+  expect(await readAsEditor(second.url, post)).toContain('Written before');
+  await second.signal('SIGINT');
+  expect(second.stderr()).toBe('');
 });
 
 test('a port that is taken, or is no number, gets an error that says what to do', async () => {
