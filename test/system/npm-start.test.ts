@@ -171,11 +171,11 @@ test('where no PostgreSQL is to be had it runs on PGlite, and stays with that da
   const [admin, reader] = await Promise.all(
     ['admin', 'reader'].map((name) => new Visitor(first.url).logIn(name)),
   );
-  await reader.csrfToken();
+  const newcomer = await new Visitor(first.url).signUp('newcomer');
   const [post, ...responses] = await Promise.all([
     writePost(first.url),
     reader.submit('/posts/1/delete'),
-    reader.submit('/posts', { title: 'Counted', body: 'Text' }),
+    newcomer.submit('/posts', { title: 'Counted', body: 'Text' }),
     admin.get('/admin/access/roles'),
     admin.get('/'),
   ]);
