@@ -8,6 +8,7 @@ import { openBlog, type Blog } from '../../example-server/blog';
 import { Post } from '../../example-server/models/post';
 import { User } from '../../example-server/models/user';
 import { createDatabase, type TestDatabase } from '../support/database';
+import { useCheapHashes } from './cheap-hashes';
 import { Visitor } from './visitor';
 
 /** Runs the seeded blog on a database of its own, for the tests of one file. */
@@ -16,6 +17,7 @@ export function useBlog(provider?: () => Provider | undefined) {
   let blog: Blog;
   let server: Server;
 
+  useCheapHashes();
   beforeAll(async () => {
     database = await createDatabase();
     blog = await openBlog(database.url);

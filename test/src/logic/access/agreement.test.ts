@@ -11,7 +11,7 @@ const PLANS = ['p1', 'p2'];
 const PERFORMERS = ['performer:ann', 'performer:bob'];
 const TITLES = ['x', 'y', null];
 const ORGS = ['A', 'B', null];
-const RUNS = Number(process.env.PROPERTY_RUNS ?? 40);
+const RUNS = Number(process.env.PROPERTY_RUNS ?? 100);
 
 const pick = (values) => fc.constantFrom(...values);
 const sometimes = (arbitrary, weight = 1) =>
