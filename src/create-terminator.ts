@@ -6,6 +6,7 @@ import { AccessSource } from './store/cache/access-source';
 import { registerCore } from './features/instance/core';
 import type { Core } from './features/instance/core';
 import { InvalidArgumentError } from './base/errors';
+import { expectAwait } from './base/unawaited';
 import { define } from './features/grants/define';
 import { grantsOf, grantsOn, whoCan } from './features/grants/lists';
 import { removeDefinition, removePerformer, setRoles, writeGrants } from './features/grants/write';
@@ -112,8 +113,8 @@ export function createTerminator(options: TerminatorOptions): Terminator {
 
     load: (subject, given) => loadOrThrow(core, subject, given),
     visitor: async (given = {}) => loadVisitor(core, given),
-    isAuthorized: async (subject, rules, given = {}) =>
-      (await admit(core, subject, rules, given)) !== undefined,
+    isAuthorized: (subject, rules, given = {}) =>
+      expectAwait('isAuthorized()', admit(core, subject, rules, given).then(Boolean)),
     asAuthorized: (subject, rules, fn, given = {}) => runAuthorized(core, subject, rules, fn, given),
     guard: (name, rules, fn) => guards.wrap(name, rules, fn),
     guards: () => guards.list(),

@@ -8,8 +8,9 @@ import { QuotaExceededError } from '../../src/features/quotas/quota-exceeded';
 import { refund, warnOfLostRefund } from '../../src/features/quotas/refunds';
 import { hasAbility } from '../../src/logic/rules/builders';
 import type { RuleNode } from '../../src/logic/rules/rule';
+import { fromClient } from './request-errors';
 import { RequestGuard } from './request-guard';
-import type { Refusals } from './request-guard';
+import type { Refusals } from './request-loader';
 
 /** The options of `consumeQuota` that read the same in every framework. */
 export interface Metering<Request, Handler> extends Refusals<Handler> {
@@ -60,15 +61,6 @@ function isOwedRefund({ req, res, hasFailed }: Exchange<unknown>): boolean {
   throw new InvalidArgumentError(`refundIf must return true or false, but gave ${show(answer)}.`);
 }
 
-function amountOfRequest(amount: unknown): number {
-  try {
-    return checkAmount(amount);
-  } catch (error) {
-    // Amounts come from bodies and queries, so a malformed one is the client's mistake.
-    throw Object.assign(error as Error, { status: 400, expose: true });
-  }
-}
-
 /** `consumeQuota`, for any framework. */
 export class QuotaMeter<Request extends object, Handler> {
   readonly rule: RuleNode;
@@ -100,7 +92,8 @@ export class QuotaMeter<Request extends object, Handler> {
     meteredAbility(file, this.ability);
     if (!allowed) return { type: 'refused', handler };
 
-    const amount = amountOfRequest(
+    const amount = fromClient(
+      checkAmount,
       typeof this.#amount === 'function' ? await this.#amount(exchange.request) : this.#amount,
     );
     try {

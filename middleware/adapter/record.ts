@@ -2,7 +2,7 @@ import type { Attributes, FindOptions, Model, ModelStatic } from 'sequelize';
 import { checkName, checkOptions, show } from '../../src/base/arguments';
 import { InvalidArgumentError, RuleError } from '../../src/base/errors';
 import { LIMITS } from '../../src/base/limits';
-import { modelsOfLoaders } from '../../src/logic/rules/model-loaders';
+import { modelLoaders } from '../../src/logic/rules/model-loaders';
 import { tableOf } from '../../src/logic/records/table';
 import { isModelClass } from '../../src/logic/records/entity';
 import { toWhere } from '../../src/store/connection/sequelize-where';
@@ -33,21 +33,25 @@ export function record<M extends Model>(
   checkName("The parameter's name", param);
   checkOptions('record()', options, ['attributes', 'include', 'paranoid']);
 
-  const loader = async (context: unknown): Promise<M | null> => {
+  const idIn = (context: unknown): unknown => {
     const { params, args } = (context ?? {}) as Record<string, Record<string, unknown> | undefined>;
     const named = params ?? args;
     if (!named)
       throw new RuleError(
         `record(${model.name}) needs the request as its context: isAuthorized(rules, req).`,
       );
+    return named[param];
+  };
+  const loader = async (context: unknown): Promise<M | null> => {
+    const given = idIn(context);
     const { key } = tableOf(model);
-    const id = key.type.canonical(named[param]);
+    const id = key.type.canonical(given);
     if (id === undefined || id === '' || id.length > LIMITS.name) return null;
     const where = toWhere(model, (row) => sql`${row(key.field)} = ${id}`);
     // A replica could still show a former owner or tenant.
     return model.findOne({ ...options, where, useMaster: true, raw: false, rejectOnEmpty: false });
   };
   Object.defineProperty(loader, 'name', { value: `record(${model.name}, ${show(param)})` });
-  modelsOfLoaders.set(loader, model);
+  modelLoaders.set(loader, { model, param, idIn });
   return loader;
 }

@@ -1,19 +1,15 @@
 import type { NextFunction, Request, Response } from 'express';
 import { adopt } from '../../src/base/maybe-promise';
 import type { MaybePromise } from '../../src/base/maybe-promise';
-import type { LoadedPerformer } from '../../src/features/decisions/types';
+import type { LoadedPerformer, Viewer } from '../../src/features/decisions/types';
 import type { Rules } from '../../src/logic/rules/rule';
 import type { Terminator } from '../../src/terminator';
 import { markGuard, markLoader, markPublic } from '../adapter/marks';
-import {
-  checkPublic,
-  refresh,
-  REFUSAL,
-  RequestGuard,
-  RequestLoader,
-  toError,
-} from '../adapter/request-guard';
-import type { Framework, Identification, Refusals, Verdict } from '../adapter/request-guard';
+import { toError } from '../adapter/request-errors';
+import { checkPublic, REFUSAL, RequestGuard } from '../adapter/request-guard';
+import type { Verdict } from '../adapter/request-guard';
+import { refresh, RequestLoader, viewerFor } from '../adapter/request-loader';
+import type { Framework, Identification, Refusals } from '../adapter/request-loader';
 
 declare global {
   namespace Express {
@@ -137,4 +133,9 @@ export function allowPublic(...extra: []): Guard {
   return markPublic<Guard>(function allowPublic(req, res, next) {
     settle(refresh, goOn, req as Request, res, next);
   });
+}
+
+/** The request's performer as of now, or else the visitor. Unlike `req.performer`, it is never undefined. */
+export function viewerOf<Params>(req: Request<Params>): Promise<Viewer> {
+  return viewerFor(req);
 }

@@ -4,10 +4,11 @@ import { checkFunction, checkOptions, show } from '../../src/base/arguments';
 import { InvalidArgumentError, SetupError } from '../../src/base/errors';
 import { andThen } from '../../src/base/maybe-promise';
 import type { MaybePromise } from '../../src/base/maybe-promise';
-import type { LoadedPerformer } from '../../src/features/decisions/types';
+import type { LoadedPerformer, Viewer } from '../../src/features/decisions/types';
 import type { Terminator } from '../../src/terminator';
-import { RequestLoader } from '../adapter/request-guard';
-import type { Framework, Identification, Refusals, RequestGuard, Verdict } from '../adapter/request-guard';
+import type { RequestGuard, Verdict } from '../adapter/request-guard';
+import { LOADER_OPTIONS, RequestLoader } from '../adapter/request-loader';
+import type { Framework, Identification, Refusals } from '../adapter/request-loader';
 import { isForClient } from './client-errors';
 
 /** A resolver's arguments, which are what loaders and calculated rules receive. */
@@ -60,7 +61,7 @@ export function loadPerformer<Context extends object = object>(
   terminator: Terminator,
   options: LoadPerformerOptions<Context> = {},
 ): <Given extends Context>(context: Given) => Promise<Given & PerformerContext> {
-  checkOptions('loadPerformer()', options, ['subject', 'tenant', 'onDenied', 'onUnauthenticated']);
+  checkOptions('loadPerformer()', options, LOADER_OPTIONS);
   const ofExecution = <T>(name: string, ask: ((context: Context) => T) | undefined) => {
     if (ask === undefined) return undefined;
     checkFunction(`The option "${name}" of loadPerformer()`, ask);
@@ -70,6 +71,7 @@ export function loadPerformer<Context extends object = object>(
     ...(options as Refusals<RefusalHandler>),
     subject: ofExecution('subject', options.subject),
     tenant: ofExecution('tenant', options.tenant),
+    visitorTenant: ofExecution('visitorTenant', options.visitorTenant),
   });
 
   return async (given) => {
@@ -105,7 +107,13 @@ function keyOf(info: Partial<GraphQLResolveInfo> = {}): object {
 
 const executions = new WeakMap<object, Execution>();
 
-function executionOf({ context, info }: ResolverCall): Execution {
+function executionOf({
+  context,
+  info,
+}: {
+  context: Prepared;
+  info: GraphQLResolveInfo | undefined;
+}): Execution {
   const key = keyOf(info);
   const known = executions.get(key);
   if (known?.context === context) return known;
@@ -114,13 +122,32 @@ function executionOf({ context, info }: ResolverCall): Execution {
   return execution;
 }
 
-function loaderOf({ context }: ResolverCall): Prepared[typeof LOADER] {
+function loaderOf(context: unknown): Prepared[typeof LOADER] {
   return isContext(context) ? context[LOADER] : undefined;
+}
+
+function requireLoader(context: unknown): RequestLoader<Execution, RefusalHandler> {
+  const loader = loaderOf(context);
+  if (loader) return loader;
+  throw new SetupError(
+    'NO_PERFORMER_LOADER',
+    "A guarded resolver or viewerOf() got a context that has not been through loadPerformer(). Return loadPerformer(terminator)({ user }) from the server's context function.",
+  );
+}
+
+/**
+ * The context's performer as of now, or else the visitor. Given the resolver's `info`, it is the one whom
+ * the operation's guards judge, so their queries and loaders' results are shared.
+ */
+export async function viewerOf(context: object, info?: GraphQLResolveInfo): Promise<Viewer> {
+  const loader = requireLoader(context);
+  const execution = executionOf({ context, info });
+  return (await loader.load(execution)) ?? loader.visitor(execution);
 }
 
 /** Brings `context.performer` up to date for a resolver that has no rules. */
 export function refresh(call: ResolverCall): MaybePromise<void> {
-  const loader = loaderOf(call);
+  const loader = loaderOf(call.context);
   if (!loader) return undefined;
   return andThen(loader.load(executionOf(call)), (performer) => {
     call.context.performer = performer;
@@ -132,13 +159,7 @@ export function evaluator(
   guard: RequestGuard<Execution, RefusalHandler>,
   call: ResolverCall,
 ): MaybePromise<Verdict<RefusalHandler>> {
-  const loader = loaderOf(call);
-  if (!loader) {
-    throw new SetupError(
-      'NO_PERFORMER_LOADER',
-      "A guarded resolver got a context that has not been through loadPerformer(). Return loadPerformer(terminator)({ user }) from the server's context function.",
-    );
-  }
+  const loader = requireLoader(call.context);
   const execution = executionOf(call);
   execution.started ??= andThen(loader.load(execution), () => (execution.started = true));
   return andThen(execution.started, () =>

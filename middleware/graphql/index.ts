@@ -1,6 +1,6 @@
 export { record } from '../adapter/record';
 export { authorize } from './authorize';
-export { loadPerformer } from './context';
+export { loadPerformer, viewerOf } from './context';
 export type { LoadPerformerOptions, PerformerContext, ResolverCall } from './context';
 export { guardSchema } from './guard-schema';
 export type { GuardSchemaOptions } from './guard-schema';

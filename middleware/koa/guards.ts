@@ -1,18 +1,14 @@
 import type { Middleware, Next, ParameterizedContext } from 'koa';
 import type { MaybePromise } from '../../src/base/maybe-promise';
-import type { LoadedPerformer } from '../../src/features/decisions/types';
+import type { LoadedPerformer, Viewer } from '../../src/features/decisions/types';
 import type { Rules } from '../../src/logic/rules/rule';
 import type { Terminator } from '../../src/terminator';
 import { markGuard, markLoader, markPublic } from '../adapter/marks';
-import {
-  checkPublic,
-  refresh,
-  REFUSAL,
-  RequestGuard,
-  RequestLoader,
-  toError,
-} from '../adapter/request-guard';
-import type { Framework, Identification, Refusals, Verdict } from '../adapter/request-guard';
+import { toError } from '../adapter/request-errors';
+import { checkPublic, REFUSAL, RequestGuard } from '../adapter/request-guard';
+import type { Verdict } from '../adapter/request-guard';
+import { refresh, RequestLoader, viewerFor } from '../adapter/request-loader';
+import type { Framework, Identification, Refusals } from '../adapter/request-loader';
 
 declare module 'koa' {
   interface DefaultState {
@@ -87,7 +83,7 @@ export async function refuse(handler: RefusalHandler | undefined, ctx: Parameter
 export function loadPerformer(terminator: Terminator, options: LoadPerformerOptions = {}): Middleware {
   const loader = new RequestLoader(terminator, koa, options);
   const load = loader.load.bind(loader);
-  const mayReadParams = Boolean(options.tenant ?? options.subject);
+  const mayReadParams = Boolean(options.tenant ?? options.visitorTenant ?? options.subject);
   return markLoader<Middleware>(function loadPerformer(ctx, next) {
     // Until a router has matched there are no params, and `ctx.params.org` would throw.
     if (mayReadParams) ctx.params ??= {};
@@ -110,4 +106,9 @@ export function allowPublic(...extra: []): Middleware {
   return markPublic<Middleware>(function allowPublic(ctx, next) {
     return settle(refresh, goOn, ctx, next);
   });
+}
+
+/** The request's performer as of now, or else the visitor. Unlike `ctx.state.performer`, it is never undefined. */
+export function viewerOf(ctx: ParameterizedContext): Promise<Viewer> {
+  return viewerFor(ctx);
 }

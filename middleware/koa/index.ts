@@ -1,5 +1,5 @@
 export { record } from '../adapter/record';
-export { allowPublic, authorize, loadPerformer } from './guards';
+export { allowPublic, authorize, loadPerformer, viewerOf } from './guards';
 export type { AuthorizeOptions, LoadPerformerOptions } from './guards';
 export { consumeQuota, type ConsumeQuotaOptions } from './quota';
 export { assertRoutesGuarded, listRoutes } from './routes';

@@ -28,11 +28,20 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
+/** A request, a Koa context or a transaction is an object too, so the message has to say which. */
+function showInPlaceOfOptions(value: unknown, known: readonly string[]): string {
+  if (show(value) !== 'an object') return show(value);
+  const name = (value as { constructor?: { name?: string } }).constructor?.name;
+  const option = name === 'Transaction' ? 'transaction' : 'context';
+  const what = name && name !== 'Object' ? `an instance of ${name}` : 'one that is not plain';
+  return known.includes(option) ? `${what}. If that is the ${option}, pass it as { ${option} }` : what;
+}
+
 /** Refuses anything but an object with known keys: a misspelt option must not be passed over. */
 export function checkOptions(call: string, options: unknown, known: readonly string[]): void {
   if (!isPlainObject(options)) {
     throw new InvalidArgumentError(
-      `${call} takes an object like { ${known.join(', ')} }, but got ${show(options)}.`,
+      `${call} takes an object like { ${known.join(', ')} }, but got ${showInPlaceOfOptions(options, known)}.`,
     );
   }
   for (const key of Object.keys(options)) {

@@ -62,6 +62,8 @@ export class SetupError extends TerminatorError {
 export class ForbiddenError extends TerminatorError {
   override readonly name = 'ForbiddenError';
   readonly status = 403;
+  /** The same, under the name that NestJS reads. */
+  readonly statusCode = 403;
   /** Tells Koa and other users of `http-errors` that a client may see the message. */
   readonly expose = true;
 

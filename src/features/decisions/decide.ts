@@ -3,6 +3,8 @@ import { checkFunction, checkOptions } from '../../base/arguments';
 import { decisions } from '../../base/diagnostics';
 import { andThen } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
+import type { Entity } from '../../logic/records/types';
+import { hasAbility } from '../../logic/rules/builders';
 import { describeRule } from '../../logic/rules/describe';
 import { evaluate } from '../../logic/rules/evaluate';
 import type { Outcome } from '../../logic/rules/evaluate';
@@ -36,7 +38,7 @@ export function decide(
 }
 
 /** `decide`, with arguments as an app gave them to `call`. */
-export function decideCall(
+function decideCall(
   call: string,
   state: ViewerState,
   rules: Rules,
@@ -45,6 +47,24 @@ export function decideCall(
 ): MaybePromise<Outcome> {
   if (options !== undefined) checkOptions(call, options, ['transaction']);
   return decide(state, toRule(rules), context, options);
+}
+
+export async function isAuthorized(
+  state: ViewerState,
+  rules: Rules,
+  context: unknown,
+  options: ReadOptions | undefined,
+): Promise<boolean> {
+  return (await decideCall('isAuthorized()', state, rules, context, options)).value === true;
+}
+
+export async function check(
+  state: ViewerState,
+  ability: string,
+  entity: Entity,
+  options: ReadOptions | undefined,
+): Promise<boolean> {
+  return (await decideCall('check()', state, hasAbility(ability, entity), undefined, options)).value === true;
 }
 
 export async function explain(

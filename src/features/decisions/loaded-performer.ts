@@ -6,16 +6,17 @@ import type { PerformerJSON } from '../../base/performer-json';
 import type { Core } from '../instance/core';
 import { decisions } from '../../base/diagnostics';
 import { ForbiddenError, InvalidArgumentError } from '../../base/errors';
+import { expectAwait } from '../../base/unawaited';
+import { userOf } from '../performers/user';
 import { consume, readUsage, release } from '../quotas/quota';
 import type { Consumption, ReleaseOptions, Usage } from '../quotas/types';
 import type { Entity } from '../../logic/records/types';
-import { hasAbility } from '../../logic/rules/builders';
 import type { Explanation } from '../../logic/rules/explanation';
 import type { Loader } from '../../logic/rules/operand';
 import type { Rules } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
 import { PerformerState } from './performer-state';
-import { allowedFields, allowedValues, decideCall, explain, resolve } from './decide';
+import { allowedFields, allowedValues, check, explain, isAuthorized, resolve } from './decide';
 import type { FieldOptions, FieldRules, LoadedPerformer, PickOptions } from './types';
 import { whereFor } from './where';
 
@@ -33,24 +34,31 @@ export class LoadedPerformerImpl implements LoadedPerformer {
   readonly #core: Core;
   readonly #access: Access;
   readonly #transaction: Transaction | null;
+  readonly #subject: unknown;
+  #user: unknown;
   #knownState: PerformerState | undefined;
 
   constructor(
     core: Core,
     access: Access,
     readonly performerId: Key,
-    readonly user: unknown,
+    subject: unknown,
     readonly tenant: string | null,
     transaction: Transaction | null,
   ) {
     this.#core = core;
     this.#access = access;
+    this.#subject = subject;
     this.#transaction = transaction;
   }
 
   /** Static, to stay out of what apps see. */
   static stateOf(performer: LoadedPerformerImpl): PerformerState {
     return performer.#state;
+  }
+
+  get user(): unknown {
+    return (this.#user ??= userOf(this.#core, this.#subject));
   }
 
   get roles(): string[] {
@@ -76,17 +84,16 @@ export class LoadedPerformerImpl implements LoadedPerformer {
     return this.#answer('hasAbility', name, this.#access.hasAbility(name, Date.now));
   }
 
-  async check(ability: string, entity: Entity, options?: ReadOptions): Promise<boolean> {
-    const rule = hasAbility(ability, entity);
-    return (await decideCall('check()', this.#state, rule, undefined, options)).value === true;
+  check(ability: string, entity: Entity, options?: ReadOptions): Promise<boolean> {
+    return expectAwait('check()', check(this.#state, ability, entity, options));
   }
 
   resolve<T>(loader: Loader<T>, context: unknown): Promise<T | null | undefined> {
     return resolve(this.#state, loader, context);
   }
 
-  async isAuthorized(rules: Rules, context?: unknown, options?: ReadOptions): Promise<boolean> {
-    return (await decideCall('isAuthorized()', this.#state, rules, context, options)).value === true;
+  isAuthorized(rules: Rules, context?: unknown, options?: ReadOptions): Promise<boolean> {
+    return expectAwait('isAuthorized()', isAuthorized(this.#state, rules, context, options));
   }
 
   async asAuthorized<T>(
@@ -95,7 +102,7 @@ export class LoadedPerformerImpl implements LoadedPerformer {
     context?: unknown,
   ): Promise<Awaited<T>> {
     checkFunction('What asAuthorized() runs', fn);
-    if (!(await this.isAuthorized(rules, context))) throw new ForbiddenError();
+    if (!(await isAuthorized(this.#state, rules, context, undefined))) throw new ForbiddenError();
     return await fn(this);
   }
 

@@ -3,13 +3,14 @@ import { checkOptions } from '../../base/arguments';
 import { andThen } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
 import { toTenant } from '../../base/names';
+import { expectAwait } from '../../base/unawaited';
 import type { Entity } from '../../logic/records/types';
 import type { Explanation } from '../../logic/rules/explanation';
 import type { Loader } from '../../logic/rules/operand';
 import type { Rules } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
 import type { Core } from '../instance/core';
-import { allowedFields, allowedValues, decideCall, explain, resolve } from './decide';
+import { allowedFields, allowedValues, explain, isAuthorized, resolve } from './decide';
 import type { LoadOptions } from './load';
 import { PerformerState } from './performer-state';
 import type { ViewerState } from './performer-state';
@@ -36,8 +37,8 @@ export class Visitor implements Viewer {
     return resolve(this.#state, loader, context);
   }
 
-  async isAuthorized(rules: Rules, context?: unknown, options?: ReadOptions): Promise<boolean> {
-    return (await decideCall('isAuthorized()', this.#state, rules, context, options)).value === true;
+  isAuthorized(rules: Rules, context?: unknown, options?: ReadOptions): Promise<boolean> {
+    return expectAwait('isAuthorized()', isAuthorized(this.#state, rules, context, options));
   }
 
   explain(rules: Rules, context?: unknown, options?: ReadOptions): Promise<Explanation> {

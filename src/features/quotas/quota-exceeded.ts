@@ -6,6 +6,8 @@ import type { Usage } from './types';
 export class QuotaExceededError extends TerminatorError {
   override readonly name = 'QuotaExceededError';
   readonly status = 429;
+  /** The same, under the name that NestJS reads. */
+  readonly statusCode = 429;
   /** Tells Koa and other users of `http-errors` that a client may see the message. */
   readonly expose = true;
   /** `Retry-After`, where the default error handlers of Express and Koa look for it. */

@@ -61,16 +61,15 @@ export function tenantColumnOf(model: ModelStatic<Model>, { tenant }: TenantTabl
 
 /**
  * The tenant of a record, canonical, or undefined if it is not at hand. A value that was set but not
- * saved is listed beside the stored one: neither may lead into or out of another tenant.
+ * saved is listed beside the stored one, which is then not at hand: neither may lead into or out of another tenant.
  */
 export function tenantsAtHand(record: Model, table: TenantTable): (string | null | undefined)[] {
   const column = tenantColumnOf(modelOf(record), table);
   if (!column) return [record.isNewRecord ? null : undefined];
   const current: unknown = record.getDataValue(column.attribute);
   const values = record.isNewRecord ? [current ?? null] : [current];
-  if (!record.isNewRecord && record.changed(column.attribute as keyof Model)) {
-    values.push(record.previous(column.attribute as never));
-  }
+  // previous() would not do: a second set() overwrites it.
+  if (!record.isNewRecord && record.changed(column.attribute as keyof Model)) values.push(undefined);
   // No tenant is the empty text, so a value that the column cannot hold equals none.
   return values.map((value) =>
     value === null || value === undefined ? value : (column.type.canonical(value) ?? ''),

@@ -50,7 +50,7 @@ const WORDS: Record<Cause['reason'], string> = {
   passed: 'true',
   failed: 'false',
   'not-found': 'a loader found nothing',
-  'other-tenant': "it names a record that is not in the performer's tenant",
+  'other-tenant': "it names a record that is not in the performer's tenant, or cannot be shown to be",
   visitor: 'it needs a performer, and this is a visitor',
 };
 

@@ -1,5 +1,14 @@
 import type { Model, ModelStatic } from 'sequelize';
 import type { Loader } from './operand';
 
-/** Loaders that are known to find records of one model, so a tenant check need not run them for other models. */
-export const modelsOfLoaders = new WeakMap<Loader, ModelStatic<Model>>();
+/** What is known of a loader that `record()` made. */
+export interface ModelLoader {
+  readonly model: ModelStatic<Model>;
+  /** The route's parameter, or the resolver's argument, that holds the id. */
+  readonly param: string;
+  /** The id that the loader looks for, as the client wrote it. */
+  idIn(context: unknown): unknown;
+}
+
+/** With this, a tenant check need not run a loader for other models, and can look for a row that it did not find. */
+export const modelLoaders = new WeakMap<Loader, ModelLoader>();

@@ -10,29 +10,32 @@ export type Loader<T = unknown> = {
   load(context: RuleContext): T | null | undefined | PromiseLike<T | null | undefined>;
 }['load'];
 
+/** What a rule takes an operand for: a policy's entity, another rule's entity, or any value. */
+export type Use = 'policy' | 'entity' | 'binding';
+
 /** Where a rule gets an entity or a binding. `row` is each record of a list in turn. */
 export type Operand =
-  | { readonly source: 'value'; readonly value: unknown }
-  | { readonly source: 'loader'; readonly loader: Loader }
+  | { readonly source: 'value'; readonly value: unknown; readonly use: Use }
+  | { readonly source: 'loader'; readonly loader: Loader; readonly use: Use }
   | { readonly source: 'row' };
 
 export const ROW: Operand = { source: 'row' };
 
 const references = new WeakMap<object, Operand>();
 
-export function toOperand(what: string, value: unknown): Operand {
+export function toOperand(what: string, value: unknown, use: Use = 'binding'): Operand {
   const referenced = references.get(value as object);
   if (referenced) return referenced;
   if (value === undefined || value === null || isThenable(value)) {
     throw new RuleError(`${what} is ${show(value)}. Pass a value, or a loader that finds it.`);
   }
   return typeof value === 'function' && !isModelClass(value)
-    ? { source: 'loader', loader: value as Loader }
-    : { source: 'value', value };
+    ? { source: 'loader', loader: value as Loader, use }
+    : { source: 'value', value, use };
 }
 
-export function toEntityOperand(rule: string, entity: unknown): Operand {
-  const operand = toOperand(`The entity of ${rule}`, entity);
+export function toEntityOperand(rule: string, entity: unknown, use: Use = 'entity'): Operand {
+  const operand = toOperand(`The entity of ${rule}`, entity, use);
   if (operand.source === 'value' && typeof entity !== 'object' && typeof entity !== 'function') {
     throw new RuleError(
       `The entity of ${rule} is ${show(entity)}. Pass a record, a model, entity(Model, id) or a loader.`,

@@ -165,8 +165,8 @@ describe.each([
 
 test('on Express, a failure calls next() once, with the error', () => {
   const next = jest.fn();
-  forExpress.loadPerformer(world.terminator)({ user: { id: 1 } } as any, {} as any, next);
-  expect(next.mock.calls).toEqual([[expect.objectContaining({ code: 'NO_PERFORMER' })]]);
+  forExpress.loadPerformer(world.terminator)({ user: { performerId: 'x' } } as any, {} as any, next);
+  expect(next.mock.calls).toEqual([[expect.objectContaining({ code: 'INVALID_ARGUMENT' })]]);
 });
 
 test('on Express, what next() throws is not passed to next() again', () => {
