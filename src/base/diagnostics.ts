@@ -3,9 +3,10 @@ import type { Key } from '../../models';
 
 /**
  * `off` is `cache: false`; `idle` is before the first load; `unproven` is a connection whose heartbeat is late.
- * The cache is used only while `listening`.
+ * The cache is in use while `listening`, and while `polling`, where no notifications can be had.
  */
-export type ListenerState = 'off' | 'idle' | 'connecting' | 'listening' | 'unproven' | 'down' | 'closed';
+export type ListenerState =
+  'off' | 'idle' | 'connecting' | 'listening' | 'polling' | 'unproven' | 'down' | 'closed';
 
 /** What the diagnostics channel `terminator-authz:decision` carries. */
 export interface DecisionEvent {

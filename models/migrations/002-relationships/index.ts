@@ -1,11 +1,13 @@
 import type { Migration } from '../migration';
 import { appTables } from './app-tables';
+import { changeLog } from './change-log';
 import { links } from './links';
 import { readers } from './readers';
 import { recordReferences } from './record-references';
 
 const parts = [
   readers,
+  changeLog,
   appTables,
   links,
   // Last, as it names columns of the parts above.

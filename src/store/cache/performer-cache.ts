@@ -1,26 +1,27 @@
 import { LRUCache } from 'lru-cache';
 import type { Key } from '../../../models';
 import type { Access } from '../../logic/access/access';
+import type { ChangeClock } from './change-clock';
 
 /** A client can name any tenant, so one performer gets a bounded share. */
 const MOST_TENANTS = 256;
 
-type Read = Promise<Access | undefined>;
-
 interface Entry {
   readonly plain: Access | undefined;
   readonly inTenants: Map<string, Access> | undefined;
+  /** The clock's count when nothing that the entry reaches had changed. */
+  checkedAt: number;
 }
 
 /** Each performer's access, by tenant, for as long as no change to it has been announced. */
 export class PerformerCache {
   readonly #entries: LRUCache<Key, Entry>;
-  /** Reads under way. One that is dropped from here is neither joined nor stored. */
-  readonly #reads = new Map<Key, Map<string | null, Read>>();
+  /** Keeping the order of use costs more than the look-up, and matters only once evictions are near. */
+  #isRoomy = true;
 
   constructor(
     size: number,
-    private readonly toKey: (id: string) => Key,
+    private readonly clock: ChangeClock,
   ) {
     this.#entries = new LRUCache({
       maxSize: size,
@@ -33,84 +34,54 @@ export class PerformerCache {
   }
 
   get(performerId: Key, tenant: string | null): Access | undefined {
-    // Keeping the order of use costs more than the look-up, and matters only once evictions are near.
-    const entries = this.#entries;
-    const isRoomy = entries.calculatedSize * 2 < entries.maxSize;
-    const entry = isRoomy ? entries.peek(performerId) : entries.get(performerId);
+    const entry = this.#current(performerId);
     return tenant === null ? entry?.plain : entry?.inTenants?.get(tenant);
   }
 
-  fill(performerId: Key, tenant: string | null, read: () => Read): Read {
-    const reads = this.#reads.get(performerId) ?? new Map<string | null, Read>();
-    this.#reads.set(performerId, reads);
-    let reading = reads.get(tenant);
-    if (reading) return reading;
-
-    reading = read()
-      .then((access) => {
-        if (access && this.#reads.get(performerId) === reads) this.#store(performerId, tenant, access);
-        return access;
-      })
-      .finally(() => {
-        reads.delete(tenant);
-        if (reads.size === 0 && this.#reads.get(performerId) === reads) this.#reads.delete(performerId);
-      });
-    reads.set(tenant, reading);
-    return reading;
+  /** Keeps what a read gave, unless something that it reaches has changed since the read began. */
+  keep(performerId: Key, tenant: string | null, access: Access, since: number): void {
+    const { clock } = this;
+    if (clock.hasChanged([`performer:${String(performerId)}`, ...access.bundles], tenant, since)) return;
+    let { plain, inTenants } = this.#current(performerId) ?? {};
+    if (tenant === null) plain = access;
+    else inTenants = new Map([...(inTenants ?? [])].slice(1 - MOST_TENANTS)).set(tenant, access);
+    this.#entries.set(performerId, { plain, inTenants, checkedAt: clock.now });
+    this.#isRoomy = this.size * 2 < this.#entries.maxSize;
   }
 
-  /** Takes an announcement from the schema's triggers. What it cannot read, it takes to mean everything. */
-  changed(payload: string): void {
-    try {
-      const bundles: [holder: string, tenant: string | null][] = [];
-      for (const [holder, tenant] of JSON.parse(payload) as typeof bundles) {
-        if (holder.startsWith('performer:')) this.#forget(this.toKey(holder.slice('performer:'.length)));
-        else bundles.push([holder, tenant]);
-      }
-      if (bundles.length > 0) this.#forgetHoldersOf(bundles);
-    } catch {
-      this.clear();
-    }
+  forget(performerId: Key): void {
+    this.#entries.delete(performerId);
+  }
+
+  /** Checks every entry, and drops the outdated ones. */
+  sweep(): void {
+    const outdated: Key[] = [];
+    this.#entries.forEach((entry, performerId) => {
+      if (!this.#check(entry)) outdated.push(performerId);
+    });
+    for (const performerId of outdated) this.forget(performerId);
   }
 
   clear(): void {
     this.#entries.clear();
-    this.#reads.clear();
   }
 
-  #store(performerId: Key, tenant: string | null, access: Access): void {
-    const { plain, inTenants } = this.#entries.peek(performerId) ?? {};
-    if (tenant === null) {
-      this.#entries.set(performerId, { plain: access, inTenants });
-    } else {
-      const kept = [...(inTenants ?? [])].slice(1 - MOST_TENANTS);
-      this.#entries.set(performerId, { plain, inTenants: new Map(kept).set(tenant, access) });
+  #current(performerId: Key): Entry | undefined {
+    const entry = this.#isRoomy ? this.#entries.peek(performerId) : this.#entries.get(performerId);
+    if (entry === undefined || entry.checkedAt === this.clock.now || this.#check(entry)) return entry;
+    this.forget(performerId);
+    return undefined;
+  }
+
+  #check(entry: Entry): boolean {
+    const { clock } = this;
+    const { plain, inTenants, checkedAt } = entry;
+    if (checkedAt === clock.now) return true;
+    if (plain && clock.hasChanged(plain.bundles, null, checkedAt)) return false;
+    for (const [tenant, { bundles }] of inTenants ?? []) {
+      if (clock.hasChanged(bundles, tenant, checkedAt)) return false;
     }
-  }
-
-  #forget(performerId: Key): void {
-    this.#entries.delete(performerId);
-    this.#reads.delete(performerId);
-  }
-
-  #forgetHoldersOf(bundles: readonly (readonly [string, string | null])[]): void {
-    const everywhere = new Set(bundles.flatMap(([holder, tenant]) => (tenant === null ? holder : [])));
-    const inOneTenant = bundles.filter(([, tenant]) => tenant !== null);
-    const reaches = (access: Access | undefined): boolean => {
-      for (const holder of access?.bundles ?? []) if (everywhere.has(holder)) return true;
-      return false;
-    };
-    const stale: Key[] = [];
-    this.#entries.forEach(({ plain, inTenants }, performerId) => {
-      const isStale =
-        reaches(plain) ||
-        (inTenants &&
-          ([...inTenants.values()].some(reaches) ||
-            inOneTenant.some(([holder, tenant]) => inTenants.get(tenant ?? '')?.bundles.includes(holder))));
-      if (isStale) stale.push(performerId);
-    });
-    for (const performerId of stale) this.#entries.delete(performerId);
-    // What a read under way will reach is not known yet.
-    this.#reads.clear();
+    entry.checkedAt = clock.now;
+    return true;
   }
 }

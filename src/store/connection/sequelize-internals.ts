@@ -1,13 +1,15 @@
 // Everything that reaches past Sequelize's public API is in this file, under test.
 import type { Model, ModelStatic, Sequelize, Transaction, WhereOptions } from 'sequelize';
 
-/** The part of a `pg` client that listening needs. */
+/** The part of a `pg` client that the cache needs. */
 export interface Connection {
   query(sql: string): Promise<{ rows: Record<string, unknown>[] }>;
   on(event: 'notification', listener: (message: { channel: string; payload?: string }) => void): unknown;
   on(event: 'error' | 'end', listener: (error?: Error) => void): unknown;
   removeAllListeners(event: string): unknown;
   end(): Promise<void>;
+  /** The backend's process id as the other end gave it at the start. A pooler makes one up. */
+  readonly processID?: number | null;
   readonly connection?: { readonly stream: { unref?(): void; destroy(): void } };
 }
 
@@ -26,7 +28,11 @@ interface TransactionInternals {
 const internalsOf = (transaction: Transaction): TransactionInternals => transaction as TransactionInternals;
 
 /** A connection to the primary, outside the pool, made with the app's TLS settings and connect hooks. */
-export async function connectOutsidePool(sequelize: Sequelize, timeout: number): Promise<Connection> {
+export async function connectOutsidePool(
+  sequelize: Sequelize,
+  name: string,
+  timeout: number,
+): Promise<Connection> {
   const manager = sequelize.connectionManager as unknown as {
     config: ConnectionConfig;
     _connect(config: ConnectionConfig): Promise<Connection>;
@@ -37,13 +43,33 @@ export async function connectOutsidePool(sequelize: Sequelize, timeout: number):
     dialectOptions: {
       ...config.dialectOptions,
       connectionTimeoutMillis: timeout,
-      application_name: 'terminator-listener',
+      application_name: name,
     },
   });
   // Sequelize's own listener would hand the connection to a pool that does not know it.
   connection.removeAllListeners('error');
   connection.on('error', () => undefined);
   return connection;
+}
+
+/** Closes a connection without waiting for an answer, which could take for ever on a dead network. */
+export function hangUp(connection: Connection): void {
+  connection.end().catch(() => undefined);
+  connection.connection?.stream.destroy();
+}
+
+/** Lends a connection of the pool that the app writes through. The app's log and query hooks see nothing of it. */
+export async function withPooledConnection<T>(
+  { connectionManager }: Sequelize,
+  work: (connection: Connection) => Promise<T>,
+): Promise<T> {
+  const connection = await connectionManager.getConnection({ type: 'write', useMaster: true });
+  try {
+    return await work(connection as Connection);
+  } finally {
+    // One that broke has left the pool by itself.
+    if (!(connection as { _invalid?: boolean })._invalid) connectionManager.releaseConnection(connection);
+  }
 }
 
 /** The transaction that CLS would give a query made now. */

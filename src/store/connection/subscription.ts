@@ -1,76 +1,89 @@
 import type { Database } from './database';
-import { connectOutsidePool } from './sequelize-internals';
+import { connectOutsidePool, hangUp } from './sequelize-internals';
 import type { Connection } from './sequelize-internals';
+
+/** Who asks at each step of the search for a pooler. Irregular, so that no order of handing out sessions fits it. */
+const TURNS = [0, 1, 1, 0, 0, 0, 1, 0, 1, 1, 1, 0, 1, 0, 0, 1];
 
 interface Subscriber {
   changed(payload: string): void;
   lost(error: Error): void;
 }
 
+async function valueOf(connection: Connection, expression: string): Promise<string> {
+  return String((await connection.query(`SELECT ${expression} AS value`)).rows[0]?.value);
+}
+
+const backendOf = (connection: Connection): Promise<string> => valueOf(connection, 'pg_backend_pid()');
+
 /** One connection that listens for changes. It never keeps the process alive. */
 export class Subscription {
-  #connection: Connection | undefined;
-  #backend: unknown;
+  readonly #connections = new Set<Connection>();
+  #listening: { readonly connection: Connection; readonly backend: string } | undefined;
   #isEnded = false;
 
   constructor(
     private readonly db: Database,
-    private readonly ownChannel: string,
     private readonly subscriber: Subscriber,
   ) {}
 
   /**
-   * Resolves once a notification sent through the app's pool has arrived. One that this connection sent
-   * itself would prove nothing: it comes back even through a pooler that drops everyone else's.
+   * Listens to the server that the pool is on. False behind a pooler in transaction mode, where a `LISTEN`
+   * would stay on a session that others get next.
    */
-  async open(timeout: number): Promise<void> {
-    const connection = (this.#connection = await connectOutsidePool(this.db.sequelize, timeout));
-    if (this.#isEnded) {
-      this.destroy();
-      return;
-    }
-    connection.connection?.stream.unref?.();
+  async open(server: string, timeout: number): Promise<boolean> {
+    const connection = await this.#connect(timeout);
+    const backend = await backendOf(connection);
+    const isDirect = backend === String(connection.processID);
+    if (!isDirect && !(await this.#keepsSession(connection, backend, timeout))) return false;
+    if ((await valueOf(connection, `${this.db.s}.server()`)) !== server)
+      throw new Error('A new connection reaches another server than the pool is on.');
+
+    connection.on('notification', ({ channel, payload = '' }) => {
+      if (channel === this.db.channel) this.subscriber.changed(payload);
+    });
+    await connection.query(`LISTEN ${this.db.channel}`);
     for (const event of ['error', 'end'] as const) {
       connection.on(event, (error) => {
         this.subscriber.lost(error ?? new Error('The listening connection was closed.'));
       });
     }
-    const heard = new Promise<void>((resolve) => {
-      connection.on('notification', ({ channel, payload = '' }) => {
-        if (channel === this.ownChannel) resolve();
-        else if (channel === this.db.channel) this.subscriber.changed(payload);
-      });
-    });
-
-    this.#backend = await this.#backendAfter('');
-    await connection.query(`LISTEN ${this.db.channel}; LISTEN ${this.ownChannel}`);
-    await this.db.runner(null).script(`NOTIFY ${this.ownChannel}`);
-    await heard;
+    this.#listening = { connection, backend };
+    return true;
   }
 
-  /**
-   * The server sends pending notifications before it finishes an answer. After a write of this process
-   * we go further and notify ourselves, because notifications are promised to arrive in commit order.
-   */
-  async ping(afterWrite: boolean): Promise<void> {
-    const backend = await this.#backendAfter(afterWrite ? `, pg_notify('${this.ownChannel}', '')` : '');
-    if (backend !== this.#backend)
+  async ping(): Promise<void> {
+    if (this.#listening && (await backendOf(this.#listening.connection)) !== this.#listening.backend)
       throw new Error('A pooler moved the listening connection to another session.');
   }
 
-  async end(): Promise<void> {
-    const ending = this.#connection?.end();
-    // end() has written the goodbye. Waiting for the answer could last for ever on a dead network.
-    this.destroy();
-    await ending;
-  }
-
-  destroy(): void {
+  end(): void {
     this.#isEnded = true;
-    this.#connection?.connection?.stream.destroy();
+    for (const connection of this.#connections) hangUp(connection);
+    this.#connections.clear();
   }
 
-  async #backendAfter(also: string): Promise<unknown> {
-    return (await this.#connection?.query(`SELECT pg_backend_pid() AS pid${also}`))?.rows[0]?.pid;
+  async #connect(timeout: number): Promise<Connection> {
+    const connection = await connectOutsidePool(this.db.sequelize, 'terminator-listener', timeout);
+    connection.connection?.stream.unref?.();
+    this.#connections.add(connection);
+    if (this.#isEnded) this.end();
+    return connection;
+  }
+
+  /** Two clients take turns. Only if each has a session of its own do they never share one, nor change theirs. */
+  async #keepsSession(connection: Connection, backend: string, timeout: number): Promise<boolean> {
+    const other = await this.#connect(timeout);
+    try {
+      const otherBackend = await backendOf(other);
+      if (otherBackend === backend) return false;
+      for (const turn of TURNS) {
+        if ((await backendOf(turn ? other : connection)) !== (turn ? otherBackend : backend)) return false;
+      }
+      return true;
+    } finally {
+      this.#connections.delete(other);
+      hangUp(other);
+    }
   }
 }

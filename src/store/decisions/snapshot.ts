@@ -50,6 +50,9 @@ function snapshotSql(s: string, withContents: boolean): string {
     (SELECT json_agg(${GRANT_ROW}) ${ofPart}) END`;
   const catalogue = `, 'catalogue', CASE WHEN catalogue <> $4 THEN json_build_object(${names.join(', ')}) END`;
 
+  // Revisions can be compared within one origin only. Without one, nothing read before is used again.
+  const origin = `coalesce(${s}.origin(), gen_random_uuid()::text)`;
+
   // OFFSET 0 keeps each look-up a walk of one index, whatever the statistics say of the table.
   return `
     SELECT ${schemaStateSql(s)} AS state, json_build_object(
@@ -78,7 +81,7 @@ function snapshotSql(s: string, withContents: boolean): string {
       )
       ${withContents ? catalogue : ''}
     ) AS snapshot
-    FROM (SELECT ${revision("'catalogue'", "''")} AS catalogue OFFSET 0) current`;
+    FROM (SELECT concat_ws(' ', ${origin}, ${revision("'catalogue'", "''")}) AS catalogue OFFSET 0) current`;
 }
 
 /**
