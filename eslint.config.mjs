@@ -5,7 +5,7 @@ import { defineConfig, globalIgnores } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const library = ['models/**/*.ts', 'src/**/*.ts', 'middleware/**/*.ts'];
+const library = ['models/**/*.ts', 'src/**/*.ts', 'middleware/**/*.{ts,tsx}'];
 const source = [...library, 'example-server/**/*.ts', 'local-postgres/**/*.ts', 'bench/**/*.ts'];
 
 /** Every part of the library. A part may import only from those above it. */
@@ -80,7 +80,7 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-explicit-any': 'off' },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     rules: {
       '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }],
     },
@@ -90,8 +90,8 @@ export default defineConfig(
     files: source,
     plugins: { 'import-x': importX },
     settings: {
-      'import-x/extensions': ['.ts'],
-      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/extensions': ['.ts', '.tsx'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts', '.tsx'] },
       'import-x/resolver-next': [createTypeScriptImportResolver()],
     },
     rules: {

@@ -43,10 +43,14 @@ module.exports = {
   testPathIgnorePatterns: (suite.except ?? []).map((start) => `<rootDir>/test/${start}`),
   modulePathIgnorePatterns: ['<rootDir>/.data/', '<rootDir>/.cache/', '<rootDir>/.stryker-tmp/'],
   transform: {
-    '\\.ts$': [
+    '\\.tsx?$': [
       '@swc/jest',
       {
-        jsc: { target: 'es2023', parser: { syntax: 'typescript', decorators: true } },
+        jsc: {
+          target: 'es2023',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { react: { runtime: 'automatic', importSource: '.' } },
+        },
         // `import()` stays as it is, so that a test can load a package that is ESM only.
         module: { type: 'commonjs', ignoreDynamic: true },
       },

@@ -1,33 +1,40 @@
 import type { IncomingMessage } from 'node:http';
 import { checkText } from '../../src/base/arguments';
-import { coreOf } from '../../src/features/instance/core';
-import type { Core } from '../../src/features/instance/core';
 import { SetupError } from '../../src/base/errors';
 import { LIMITS } from '../../src/base/limits';
 import type { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
+import { coreOf } from '../../src/features/instance/core';
+import type { Core } from '../../src/features/instance/core';
 import { toRule } from '../../src/logic/rules/rule';
 import type { RuleNode } from '../../src/logic/rules/rule';
 import { signingKeyOf } from '../../src/store/browse/performers';
-import { inOneTransaction } from '../../src/store/tables/console-transaction';
 import type { Terminator } from '../../src/terminator';
 import { RequestGuard } from '../adapter/request-guard';
 import { holdingEverywhere, unlessLockedOut } from './admission';
 import { ASSETS } from './assets';
+import { canBeUndone, changesIn, CHANGES_SHOWN } from './changes';
 import { FormToken } from './csrf';
 import { Directory } from './directory';
 import type { Person } from './directory';
 import { Fields, readForm } from './fields';
-import { Address, href } from './links';
+import { Address } from './links';
+import { toLogRows } from './log-rows';
 import { checkConsoleOptions } from './options';
 import type { ConsoleOptions } from './options';
-import type { Outcome, Page, View, PageRequest, Writing } from './page';
+import { NOTICES, SECTIONS } from './page';
+import type { Page, PageRequest, View } from './page';
 import { PAGES } from './pages';
 import { suggest } from './pages/suggestions';
-import { attempt, CONFLICT, invalid, Problem, toProblem } from './problem';
+import { post } from './posting';
+import { Problem, toProblem } from './problem';
 import { redirect, reply } from './reply';
 import type { Reply } from './reply';
-import { render } from './views/render';
-import type { Frame } from './views/render';
+import { toPageContext } from './views/context';
+import type { Frame, PageContext } from './views/context';
+import { Notice, ProblemPage } from './views/interruptions';
+import { jsx } from './views/jsx-runtime';
+import type { Children } from './views/jsx-runtime';
+import { render } from './views/layout';
 
 /** A request, as an adapter describes it. */
 export interface Exchange<Request> {
@@ -53,7 +60,6 @@ interface Sitting<Request> extends Exchange<Request> {
 
 const SUGGESTIONS = 'suggestions.json';
 const TOKEN = '_console';
-const CONFIRMED = 'lock_me_out';
 
 /** What a path below the mount point asks for. Undefined if it is not the console's, and so is the app's. */
 export function nameAt(path: string): string | undefined {
@@ -78,8 +84,8 @@ function actorOf({ text, performerId }: Person): string {
   return text.slice(0, LIMITS.name - key.length).replace(/[\0\p{Surrogate}]/gu, '') + key;
 }
 
-function html(frame: Frame, view: View, pageRequest?: PageRequest): Reply {
-  return reply(view.problem?.status ?? 200, 'text/html', render(frame, view, pageRequest));
+function html(page: PageContext, view: View, notice?: Children): Reply {
+  return reply(view.status ?? view.problem?.status ?? 200, 'text/html', render(page, view, notice));
 }
 
 /** The console, for any framework. */
@@ -122,14 +128,11 @@ export class AdminConsole<Request extends object, Handler> {
 
     const sitting = await this.#seat(exchange, admin);
     if (!sitting) return { refusal: this.#guard.refusalOf(request) };
-    const answer = await this.#serve(sitting, search).catch((error: unknown) =>
-      html(sitting.frame, {
-        template: 'problem',
-        title: 'That did not work',
-        data: { retry: raw.method === 'POST' ? name + search : 'roles' },
-        problem: toProblem(error),
-      }),
-    );
+    const answer = await this.#serve(sitting, search).catch((error: unknown) => {
+      const title = 'That did not work';
+      const content = jsx(ProblemPage, { title, retry: raw.method === 'POST' ? name + search : undefined });
+      return html(toPageContext(sitting.frame), { title, content, problem: toProblem(error) });
+    });
     return { ...answer, cookie: sitting.token.setCookie };
   }
 
@@ -149,7 +152,8 @@ export class AdminConsole<Request extends object, Handler> {
     const isReadOnly: unknown = typeof readOnly === 'function' ? await readOnly(request) : readOnly;
     const mayChange = isReadOnly === false;
     const hidden = mayChange ? { ...(await hiddenFields(request)), [TOKEN]: token.value } : {};
-    return { ...exchange, admin, person, token, frame: { title, home, admin: person, mayChange, hidden } };
+    const frame = { title, home, admin: person, sections: SECTIONS, mayChange, hidden };
+    return { ...exchange, admin, person, token, frame };
   }
 
   async #serve(sitting: Sitting<Request>, search: string): Promise<Reply> {
@@ -159,14 +163,31 @@ export class AdminConsole<Request extends object, Handler> {
       terminator: this.terminator,
       core: this.#core,
       directory: this.#directory,
-      runner: db.runner(db.transactionOf({})),
+      runner: db.runner(db.transactionOf({})).withoutJit(),
       address: new Address(sitting.name, query),
       query,
     };
     const page = PAGES.get(sitting.name);
     if (!page) return reply(200, 'application/json', JSON.stringify(await suggest(pageRequest)));
     if (sitting.raw.method === 'POST') return this.#post(sitting, page, pageRequest);
-    return html(sitting.frame, await page.show(pageRequest), pageRequest);
+    if (page.download && query.text('format') === 'csv') return page.download(pageRequest);
+    const view = await page.show(pageRequest);
+    return html(
+      toPageContext(sitting.frame, pageRequest.address),
+      view,
+      await this.#notice(sitting, pageRequest),
+    );
+  }
+
+  /** What the admin's last form did. */
+  async #notice(sitting: Sitting<Request>, { query, runner, directory }: PageRequest): Promise<Children> {
+    const text = new Map(Object.entries(NOTICES)).get(query.text('done'));
+    if (!text) return null;
+    // Deleting a role also removes its grants, which the page before it has listed.
+    const range = query.text('done') === 'deleted' ? '' : query.text('changes');
+    const entries = range ? await changesIn(runner, await this.#actor(sitting), range) : [];
+    const rows = await toLogRows(directory, entries.slice(0, CHANGES_SHOWN));
+    return jsx(Notice, { text, rows, total: entries.length, undo: canBeUndone(entries) ? range : undefined });
   }
 
   async #post(sitting: Sitting<Request>, page: Page, pageRequest: PageRequest): Promise<Reply> {
@@ -174,33 +195,16 @@ export class AdminConsole<Request extends object, Handler> {
     if (!frame.mayChange) throw new Problem(403, 'The console is read-only. Nothing was changed.');
     const form = await readForm(sitting.raw, sitting.body);
     sitting.token.check(form.text(TOKEN));
-    const action = new Map(Object.entries(page.actions ?? {})).get(form.text('do'));
-    if (!action) throw invalid('This page has no such form.');
-
-    const actor = await this.#actor(sitting);
-    const change = (transaction: Writing['transaction']): Promise<Outcome> =>
-      action(pageRequest, form, { transaction, actor, reason: form.text('reason') || undefined });
-    const { result: outcome, problem } = await attempt(() =>
-      form.has(CONFIRMED)
-        ? inOneTransaction(this.#core.db, change)
-        : unlessLockedOut(this.#core, { admin, rule: this.rule, context: request }, change),
-    );
-
-    if (outcome) {
-      const { next, notice: done } = outcome;
-      return redirect(next ? href(next[0], { ...next[1], done }) : pageRequest.address.with({ done }));
-    }
-    if (problem) {
-      const again = { ...pageRequest, posted: form };
-      return html(frame, { ...(await page.show(again)), problem }, again);
-    }
-    const fields = form.entries().filter(([name]) => !Object.hasOwn(frame.hidden, name));
-    const warning: View = {
-      template: 'lockout',
-      title: 'This would lock you out',
-      data: { fields: [...fields, [CONFIRMED, 'yes']] },
-    };
-    return { ...html(frame, warning, pageRequest), status: CONFLICT };
+    const result = await post(page, pageRequest, {
+      form,
+      filled: form.entries().filter(([name]) => !Object.hasOwn(frame.hidden, name)),
+      actor: await this.#actor(sitting),
+      unlessLockedOut: (change) =>
+        unlessLockedOut(this.#core, { admin, rule: this.rule, context: request }, change),
+    });
+    return typeof result === 'string'
+      ? redirect(result)
+      : html(toPageContext(frame, pageRequest.address, form), result);
   }
 
   async #actor({ request, person }: Sitting<Request>): Promise<string> {

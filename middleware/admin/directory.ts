@@ -1,8 +1,8 @@
 import type { Model, ModelStatic } from 'sequelize';
 import type { Key } from '../../models';
 import { checkFunction, checkName, checkOptions, isPlainObject } from '../../src/base/arguments';
-import type { Core } from '../../src/features/instance/core';
 import { SetupError } from '../../src/base/errors';
+import type { Core } from '../../src/features/instance/core';
 import { toKey } from '../../src/features/performers/subject';
 import { columnOf } from '../../src/logic/records/table';
 import { checkModel } from '../../src/logic/records/tracking';
@@ -10,8 +10,9 @@ import { findPerformers, searchPerformers } from '../../src/store/browse/perform
 import { labelsOfUsers, searchUsers } from '../../src/store/browse/users';
 import type { SqlRunner } from '../../src/store/connection/sql-runner';
 import type { PerformerInfo } from '../../src/store/decisions/who-can';
-import { performerHref } from './links';
+import { linkTo, performerHref } from './links';
 import type { Link } from './links';
+import type { ListedHolder } from './references';
 
 /** What the console calls one performer. */
 export interface PerformerLabel {
@@ -75,6 +76,17 @@ export class Directory {
       text: labels.get(performerId) ?? identifier ?? `Performer ${String(performerId)}`,
       href: performerHref(performerId),
     }));
+  }
+
+  /** Labels the performers among these holders all at once, and gives the function that links to any of them. */
+  async linker(holders: readonly ListedHolder[]): Promise<(holder: ListedHolder) => Link> {
+    const people = await this.describe(
+      holders.flatMap((holder) =>
+        holder.kind === 'performer' ? { performerId: holder.id, identifier: holder.name } : [],
+      ),
+    );
+    const byKey = new Map(people.map((person) => [person.performerId, person]));
+    return (holder) => (holder.kind === 'performer' ? (byKey.get(holder.id) as Link) : linkTo(holder));
   }
 
   async find(runner: SqlRunner, id: unknown): Promise<Person | undefined> {

@@ -11,6 +11,11 @@ function isEdited(form: Fields, field: string): boolean {
   return form.has(field) && stampOf(form.text(field)) !== form.text(`was_${field}`);
 }
 
+export interface Editable {
+  readonly values: Readonly<Record<string, string>>;
+  readonly stamps: readonly [string, string][];
+}
+
 /**
  * The fields of a form that edits stored values. Each carries a stamp of the value that the admin saw,
  * so that saving writes only what they changed. A refused form keeps those changes.
@@ -18,7 +23,7 @@ function isEdited(form: Fields, field: string): boolean {
 export function toEditable<Field extends string>(
   stored: Readonly<Record<Field, string>>,
   posted: Fields | undefined,
-): { values: Record<string, string>; stamps: [string, string][] } {
+): Editable {
   const entries = Object.entries<string>(stored);
   return {
     values: Object.fromEntries(

@@ -38,6 +38,10 @@ export class Fields {
     return this.#values.get(name)?.trim() ?? '';
   }
 
+  texts<Name extends string>(...names: Name[]): Record<Name, string> {
+    return Object.fromEntries(names.map((name) => [name, this.text(name)])) as Record<Name, string>;
+  }
+
   search(name: string): string {
     const text = this.text(name);
     if (text.length > LIMITS.name)

@@ -39,9 +39,14 @@ export class Address {
     readonly query: Fields,
   ) {}
 
-  /** This address with some parameters changed, and without the notice of the last change. */
+  /** Its query, without the notice of the last change. */
+  parameters(): [string, string][] {
+    return this.query.entries().filter(([name]) => name !== 'done' && name !== 'changes');
+  }
+
+  /** This address with some parameters changed. */
   with(changes: Parameters = {}): string {
-    return href(this.page, { ...Object.fromEntries(this.query.entries()), done: null, ...changes });
+    return href(this.page, { ...Object.fromEntries(this.parameters()), ...changes });
   }
 
   /** For a list that is paged by the key in `after`, and so can go only onward or back to its start. */
@@ -63,6 +68,12 @@ export interface Pager {
   readonly next: string | undefined;
 }
 
+/** One page of a list. */
+export interface Listing<Row> {
+  readonly rows: readonly Row[];
+  readonly pager: Pager;
+}
+
 /** One list's place among its pages. */
 export class Paging {
   /** One row more than is shown, to tell whether there is a next page. */
@@ -81,7 +92,7 @@ export class Paging {
   }
 
   /** `found` is what was read for `slice`. */
-  of<Row>(label: string, found: readonly Row[], total?: number): { rows: Row[]; pager: Pager } {
+  of<Row>(label: string, found: readonly Row[], total?: number): Listing<Row> {
     const rows = found.slice(0, this.size);
     const { offset } = this.slice;
     const count = (number: number): string => number.toLocaleString('en');
@@ -100,7 +111,7 @@ export class Paging {
   }
 
   /** For a list that is at hand whole. */
-  ofAll<Row>(label: string, all: readonly Row[]): { rows: Row[]; pager: Pager } {
+  ofAll<Row>(label: string, all: readonly Row[]): Listing<Row> {
     const { offset, count } = this.slice;
     return this.of(label, all.slice(offset, offset + count), all.length);
   }

@@ -7,7 +7,8 @@ import type { Directory } from './directory';
 import type { Fields } from './fields';
 import type { Address, Destination } from './links';
 import type { Problem } from './problem';
-import type { TemplateName } from './views/templates';
+import type { Reply } from './reply';
+import type { Children } from './views/jsx-runtime';
 
 /** What a page has to work with. */
 export interface PageRequest {
@@ -33,11 +34,12 @@ export const SECTIONS = {
 } as const;
 
 export interface View {
-  readonly template: TemplateName;
   readonly title: string;
-  readonly section?: keyof typeof SECTIONS;
-  readonly data: object;
+  readonly section?: string;
+  readonly content: Children;
   readonly problem?: Problem | undefined;
+  /** By default the problem's, or 200. */
+  readonly status?: number;
 }
 
 /** An address names a notice by its key, so that a link cannot put words on a page. */
@@ -47,6 +49,8 @@ export const NOTICES = {
   unchanged: 'There was nothing to save.',
   granted: 'Granted.',
   denied: 'Denied.',
+  already: 'Nothing changed: that was there already. To clear its expiry or its limit, use Edit.',
+  restored: 'Restored.',
   revoked: 'Revoked.',
   lifted: 'The denial is lifted.',
   absent: 'That had been removed already.',
@@ -55,15 +59,20 @@ export const NOTICES = {
 
 export interface Outcome {
   readonly notice: keyof typeof NOTICES;
+  /** The notice instead, if the audit log shows that nothing changed. */
+  readonly ifUnchanged?: keyof typeof NOTICES;
+  /** The admin has to confirm whatever in it raises one of the `CONCERNS`. */
+  readonly asks?: boolean;
   /** Where to go next. By default, back to the page. */
   readonly next?: Destination;
 }
 
 export interface Writing extends WriteOptions {
   readonly transaction: Transaction;
+  readonly actor: string;
 }
 
-/** Makes the change that a form asks for. It may be run twice, the first time to be rolled back. */
+/** Makes the change that a form asks for. It may be run only to be rolled back, and then again. */
 export type Action = (
   pageRequest: Pick<PageRequest, 'terminator' | 'core' | 'query'>,
   form: Fields,
@@ -72,6 +81,8 @@ export type Action = (
 
 export interface Page {
   show(pageRequest: PageRequest): Promise<View>;
+  /** What it gives for `format=csv`. */
+  download?(pageRequest: PageRequest): Promise<Reply>;
   /** By the form's field `do`. */
   readonly actions?: Readonly<Record<string, Action>>;
 }

@@ -3,7 +3,6 @@ import type { Limit } from '../../src/logic/access/grant';
 import { show, suggestion } from '../../src/base/arguments';
 import type { Core } from '../../src/features/instance/core';
 import { toLimit } from '../../src/features/grants/terms';
-import { parseDate } from '../../src/features/notation/dates';
 import { entity } from '../../src/logic/records/entity';
 import { parseTypeName, tableNameOf, typeName } from '../../src/logic/records/table';
 import type { Entity } from '../../src/logic/records/types';
@@ -37,21 +36,6 @@ export async function readRecord(core: Core, runner: SqlRunner, fields: Fields):
     (await isTypeInUse(runner, entityKey.type));
   if (!isKnown) throw invalid(`No table is called ${show(type)}.${suggestion(type, types)}`);
   return record;
-}
-
-export function readExpiry(text: string): Date | null {
-  const expiresAt = text ? parseDate(text) : null;
-  if (expiresAt && expiresAt.getTime() <= Date.now())
-    throw invalid('That expiry has passed. Times are in UTC.');
-  return expiresAt;
-}
-
-/** For a `datetime-local` input, which would show a year that it cannot hold as no expiry at all. */
-export function expiryField(expiresAt: Date | null): string {
-  if (!expiresAt) return '';
-  const year = expiresAt.getUTCFullYear();
-  if (year < 1) return '0001-01-01T00:00';
-  return year > 9999 ? '9999-12-31T23:59' : expiresAt.toISOString().slice(0, 16);
 }
 
 export type LimitFields = Readonly<Record<'limit' | 'period' | 'scope', string>>;

@@ -69,6 +69,9 @@ test.each(Object.keys(LOOKS))(
     await inspect('creation');
     await page.goto(`performer?id=${room.admin.performerId}`);
     await page.getByRole('button', { name: 'Revoke admin' }).click();
+    await page.getByRole('heading', { name: 'Is this what you mean?' }).waitFor();
+    await inspect('confirmation');
+    await page.getByRole('button', { name: 'Yes, go on' }).click();
     await page.getByRole('heading', { name: 'This would lock you out' }).waitFor();
     await inspect('lockout');
     expect(faults).toEqual([]);

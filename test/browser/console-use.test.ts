@@ -39,13 +39,14 @@ test.each(['Express 4', 'Koa'])(
     await page.getByRole('link', { name: 'author@example.com' }).click();
     await page.getByLabel('Name', { exact: true }).fill('analyst');
     await page.getByLabel('Tenant', { exact: true }).fill('acme');
-    await page.getByLabel('Expires (UTC)').fill('2099-05-06T07:08');
+    await page.getByLabel('Expires (UTC)').fill('2099-05-06');
+    await page.getByLabel('At (optional)').fill('07:08');
     await press(page, 'Grant');
     expect(await page.locator('#grants').innerText()).toMatch(
       /role analyst\s+in tenant acme\s+until 2099-05-06 07:08 UTC/,
     );
 
-    await page.getByRole('link', { name: 'role analyst' }).click();
+    await page.getByRole('link', { name: 'role analyst' }).first().click();
     await page.getByRole('link', { name: 'Delete…' }).click();
     expect(await page.locator('main form').innerText()).toMatch(/1 performer\s+author@example.com/);
     await press(page, 'Delete the role');

@@ -1,11 +1,10 @@
 import { digest } from '../../../src/store/connection/quote';
 import { reply } from '../reply';
 import type { Reply } from '../reply';
-import { COMPONENTS } from './components';
-import { SCRIPT } from './script';
-import { THEME } from './theme';
+import files from './embedded.json';
 
-const ICON = `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32"><rect width="32" height="32" rx="8" fill="#4f46e5"/><path d="M16 8a4.5 4.5 0 0 1 2 8.5l1.5 7.5h-7l1.5-7.5A4.5 4.5 0 0 1 16 8z" fill="#fff"/></svg>`;
+/** In this order, since a later one overrides. */
+const STYLES = ['theme.css', 'components.css', 'forms.css', 'diagrams.css', 'phone.css'] as const;
 
 const assets = new Map<string, Reply>();
 
@@ -16,9 +15,9 @@ function serve(name: string, type: string, body: string): string {
 }
 
 export const ASSET_LINKS = {
-  style: serve('console.css', 'text/css', THEME + COMPONENTS),
-  script: serve('console.js', 'text/javascript', SCRIPT),
-  icon: serve('console.svg', 'image/svg+xml', ICON),
+  style: serve('console.css', 'text/css', STYLES.map((name) => files[name]).join('\n')),
+  script: serve('console.js', 'text/javascript', files['console.js']),
+  icon: serve('console.svg', 'image/svg+xml', files['console.svg']),
 };
 
 export const ASSETS: ReadonlyMap<string, Reply> = assets;

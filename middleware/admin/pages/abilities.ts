@@ -1,12 +1,13 @@
 import type { Page } from '../page';
+import { jsx } from '../views/jsx-runtime';
+import { AbilitiesPage } from '../views/names';
 import { creating, listNames } from './names';
 
 export const abilities: Page = {
   show: async (pageRequest) => ({
-    template: 'abilities',
     title: 'Abilities',
     section: 'abilities',
-    data: { kind: 'ability', names: await listNames(pageRequest, 'ability') },
+    content: jsx(AbilitiesPage, { names: await listNames(pageRequest, 'ability') }),
   }),
   actions: { create: creating('ability') },
 };

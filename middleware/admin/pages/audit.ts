@@ -1,34 +1,35 @@
 import { show } from '../../../src/base/arguments';
+import { LIMITS } from '../../../src/base/limits';
+import { NAME_KINDS, toTenant } from '../../../src/base/names';
+import { toSelection } from '../../../src/features/audit/calls';
 import type { AuditOptions } from '../../../src/features/audit/calls';
-import type { AuditEntry, DefinitionEntry, GrantEntry } from '../../../src/store/tables/audit-entry';
-import { NAME_KINDS } from '../../../src/base/names';
-import { toKey } from '../../../src/features/performers/subject';
+import { readPage } from '../../../src/features/instance/pages';
+import type { Page as PageOf } from '../../../src/features/instance/pages';
 import { parseDate } from '../../../src/features/notation/dates';
-import type { Person } from '../directory';
-import { linkTo } from '../links';
+import { toKey } from '../../../src/features/performers/subject';
+import { selectActors } from '../../../src/store/browse/audit';
+import { hasMoreEntriesThan, listAudit } from '../../../src/store/tables/audit-log';
+import type { AuditSelection } from '../../../src/store/tables/audit-log';
+import { auditCsv } from '../audit-csv';
+import { toLogRows } from '../log-rows';
+import type { LogRow } from '../log-rows';
 import type { Page, PageRequest } from '../page';
 import { attempt, invalid } from '../problem';
-import { termsInWords, timeInWords } from '../wording';
-import { bundleOf, targetOf } from './names';
+import { holderOf, targetOf } from '../references';
+import { reply } from '../reply';
+import { AuditPage } from '../views/audit';
+import { jsx } from '../views/jsx-runtime';
+import { counted } from '../wording';
 
 const DAY = 86_400_000;
-
-const VERBS = {
-  allow: { added: ['Granted', 'to'], changed: ['Changed the grant of', 'to'], removed: ['Revoked', 'from'] },
-  deny: {
-    added: ['Denied', 'to'],
-    changed: ['Changed the denial of', 'to'],
-    removed: ['Lifted the denial of', 'from'],
-  },
-  definition: { added: 'Created', changed: 'Edited', removed: 'Deleted' },
-} as const;
+const MOST_DOWNLOADED = 50_000;
 
 /** A key or an identifier also finds the entries of a performer who is gone. */
 async function readHolder({ query, runner, directory }: PageRequest): Promise<AuditOptions['holder']> {
   const text = query.search('holder');
   if (!text) return undefined;
   const kind = query.choice('holder_kind', ['performer', 'role', 'plan']);
-  if (kind !== 'performer') return bundleOf(kind, text);
+  if (kind !== 'performer') return holderOf({ kind, name: text });
   const performerId = text.startsWith('#') ? toKey(runner.idType, text.slice(1)) : undefined;
   if (performerId !== undefined) return { performerId };
 
@@ -38,76 +39,65 @@ async function readHolder({ query, runner, directory }: PageRequest): Promise<Au
   return named[0] ? { performerId: named[0].performerId } : { identifier: text };
 }
 
-async function readFilter(pageRequest: PageRequest): Promise<AuditOptions> {
-  const { query } = pageRequest;
-  const [target, since, until] = [query.text('target'), query.text('since'), query.text('until')];
-  return {
+async function readSelection(pageRequest: PageRequest): Promise<AuditSelection> {
+  const { query, core, runner } = pageRequest;
+  const [name, since, until] = [query.text('target'), query.text('since'), query.text('until')];
+  const actor = query.search('actor');
+  const selection = await toSelection(core, {
     holder: await readHolder(pageRequest),
-    target: target ? targetOf(query.choice('target_kind', NAME_KINDS), target) : undefined,
-    actor: query.text('actor') || undefined,
+    target: name ? targetOf({ kind: query.choice('target_kind', NAME_KINDS), name }) : undefined,
     since: since ? parseDate(since) : undefined,
     until: until ? new Date(parseDate(until).getTime() + DAY) : undefined,
-    after: query.text('after') || null,
-    limit: 50,
-  };
-}
-
-function ofGrant(
-  { action, effect, holder, on, tenant, before, after }: GrantEntry,
-  people: readonly Person[],
-): object {
-  const [verb, preposition] = VERBS[effect][action];
-  const terms = termsInWords({ on, tenant, ...(after ?? before) });
-  if (before && after) terms.push(`before: ${termsInWords(before).join(', ') || 'no expiry or limit'}`);
-  return {
-    verb,
-    preposition,
-    terms,
-    holder:
-      holder.kind === 'performer'
-        ? people.find(({ performerId }) => performerId === holder.id)
-        : linkTo(holder),
-  };
-}
-
-function ofDefinition({ action, before, after }: DefinitionEntry): object {
-  const changes = (['identifier', 'name', 'display'] as const).flatMap((field) => {
-    const [was, is] = [before, after].map((values) =>
-      JSON.stringify(values?.[field] ?? null).replace(/^null$/, 'none'),
-    );
-    return before && after && was !== is ? `${field}: ${String(was)} → ${String(is)}` : [];
   });
-  return { verb: VERBS.definition[action], terms: changes };
-}
-
-function performersIn(
-  entry: AuditEntry,
-): { performerId: Person['performerId']; identifier: string | null }[] {
-  const holder = entry.kind === 'grant' ? entry.holder : undefined;
-  return holder?.kind === 'performer' ? [{ performerId: holder.id, identifier: holder.name }] : [];
-}
-
-async function readLog(pageRequest: PageRequest): Promise<object> {
-  const { terminator, directory, address } = pageRequest;
-  const { items, next } = await terminator.audit(await readFilter(pageRequest));
-  const people = await directory.describe(items.flatMap(performersIn));
   return {
-    pager: address.pagerTo('Entries', next),
-    rows: items.map((entry) => ({
-      ...(entry.kind === 'grant' ? ofGrant(entry, people) : ofDefinition(entry)),
-      target: linkTo(entry.target),
-      at: entry.at.toISOString(),
-      time: timeInWords(entry.at),
-      actor: entry.actor && { text: entry.actor, href: address.with({ actor: entry.actor, after: null }) },
-      databaseUser: entry.databaseUser,
-      reason: entry.reason,
-    })),
+    ...selection,
+    ...(actor && (await selectActors(runner, actor))),
+    tenant: toTenant(query.text('tenant') || null) ?? undefined,
   };
+}
+
+async function readLog(
+  { runner, directory }: PageRequest,
+  selection: AuditSelection,
+  after: string | null,
+  limit: number,
+): Promise<PageOf<LogRow>> {
+  const { items, next } = await readPage(
+    { after, limit },
+    'bigint',
+    (from, count) => listAudit(runner, selection, from, count),
+    ({ id }) => id,
+  );
+  return { items: await toLogRows(directory, items), next };
 }
 
 export const audit: Page = {
   async show(pageRequest) {
-    const { result: log, problem } = await attempt(() => readLog(pageRequest));
-    return { template: 'audit', title: 'Audit log', section: 'audit', data: { log }, problem };
+    const { address, query } = pageRequest;
+    const { result: log, problem } = await attempt(async () => {
+      const selection = await readSelection(pageRequest);
+      const { items, next } = await readLog(pageRequest, selection, query.text('after') || null, 50);
+      return { rows: items, pager: address.pagerTo('Entries', next) };
+    });
+    return { title: 'Audit log', section: 'audit', content: jsx(AuditPage, { log, address }), problem };
+  },
+
+  async download(pageRequest) {
+    const selection = await readSelection(pageRequest);
+    if (await hasMoreEntriesThan(pageRequest.runner, selection, MOST_DOWNLOADED)) {
+      throw invalid(
+        `A download may have at most ${counted(MOST_DOWNLOADED, 'entry', 'entries')}. Choose fewer days, or use the command: terminator audit --limit all --json`,
+      );
+    }
+    const rows: LogRow[] = [];
+    let after: string | null = null;
+    do {
+      const page: PageOf<LogRow> = await readLog(pageRequest, selection, after, LIMITS.page);
+      rows.push(...page.items);
+      after = page.next;
+    } while (after);
+    return reply(200, 'text/csv', auditCsv(rows), {
+      'Content-Disposition': 'attachment; filename="audit-log.csv"',
+    });
   },
 };

@@ -4,6 +4,8 @@ import type { BundleKind } from '../../../src/store/browse/names';
 import { SECTIONS } from '../page';
 import type { Page } from '../page';
 import { draw, MOST_LINKS } from '../picture';
+import { jsx } from '../views/jsx-runtime';
+import { BundlesPage } from '../views/names';
 import { COLUMNS, readMatrix, savingMatrix } from './matrix';
 import { creating, listNames } from './names';
 
@@ -17,10 +19,9 @@ export function bundles(kind: BundleKind): Page {
       const picture = draw(await readInheritance(pageRequest.runner, kind, ids, MOST_LINKS + 1));
       const matrix = await readMatrix(pageRequest, kind, names.rows);
       return {
-        template: 'bundles',
         title: SECTIONS[section],
         section,
-        data: { kind, names, picture, matrix },
+        content: jsx(BundlesPage, { kind, names, picture, matrix }),
       };
     },
     actions: { create: creating(kind), matrix: savingMatrix(kind) },

@@ -1,19 +1,22 @@
-import { toDisplay, toDisplayName } from '../../../src/features/grants/define';
-import { isPattern, PLURALS } from '../../../src/base/names';
+import { PLURALS } from '../../../src/base/names';
 import type { NameKind } from '../../../src/base/names';
+import { toDisplay, toDisplayName } from '../../../src/features/grants/define';
 import { readInheritance } from '../../../src/store/browse/bundles';
 import type { BundleKind, DefinitionDetails } from '../../../src/store/browse/names';
 import { putDefinitions } from '../../../src/store/tables/definitions';
 import { keyOf } from '../../../src/store/tables/grants';
 import { editsOf, toEditable } from '../edits';
-import { href } from '../links';
 import type { Action, Page, PageRequest } from '../page';
 import { draw, MOST_LINKS } from '../picture';
 import { invalid } from '../problem';
+import { holderOf } from '../references';
 import { recordTypes } from '../terms';
+import { DefinitionPage } from '../views/definition';
+import type { Contents } from '../views/definition';
+import { jsx } from '../views/jsx-runtime';
 import { granting, listGrants, revoking } from './grants';
 import { readMatrix, savingMatrix } from './matrix';
-import { bundleOf, requireDefinition } from './names';
+import { requireDefinition } from './names';
 
 function fieldsOf({ name, display }: DefinitionDetails): Record<'name' | 'display', string> {
   return { name: name ?? '', display: display ?? '' };
@@ -50,7 +53,7 @@ async function contentsOf(
   pageRequest: PageRequest,
   kind: BundleKind,
   found: DefinitionDetails,
-): Promise<object> {
+): Promise<Contents> {
   const { id, identifier: name } = found;
   return {
     grants: await listGrants(
@@ -62,7 +65,6 @@ async function contentsOf(
     picture: draw(await readInheritance(pageRequest.runner, kind, [id], MOST_LINKS + 1), { kind, name }),
     kinds: kind === 'role' ? ['ability', 'role', 'plan'] : ['ability', 'plan'],
     types: recordTypes(pageRequest.core),
-    history: href('audit', { holder_kind: kind, holder: name }),
   };
 }
 
@@ -71,7 +73,7 @@ function changesToContents(kind: BundleKind): Record<string, Action> {
     matrix: savingMatrix(kind),
     grant: granting(async (runner, query) => {
       const { id, identifier } = await requireDefinition(runner, kind, query.text('name'));
-      return { kind, id, holder: bundleOf(kind, identifier) };
+      return { kind, id, holder: holderOf({ kind, name: identifier }) };
     }),
   };
 }
@@ -82,18 +84,14 @@ export function definition(kind: NameKind): Page {
     async show(pageRequest) {
       const found = await requireDefinition(pageRequest.runner, kind, pageRequest.query.text('name'));
       const { id, identifier: name } = found;
-      const data = {
+      const content = jsx(DefinitionPage, {
         kind,
         found,
         edit: toEditable(fieldsOf(found), pageRequest.posted),
         holders: await listGrants(pageRequest, { target: { kind, id } }, 'holders'),
-        deletion: href('delete', { kind, name }),
-        history: href('audit', { target_kind: kind, target: name }),
-        ...(kind === 'ability'
-          ? { who: href('who', { ability: name }), isPattern: isPattern(name) }
-          : await contentsOf(pageRequest, kind, found)),
-      };
-      return { template: 'definition', title: name, section: PLURALS[kind], data };
+        contents: kind === 'ability' ? undefined : await contentsOf(pageRequest, kind, found),
+      });
+      return { title: name, section: PLURALS[kind], content };
     },
     actions: { edit: editing(kind), revoke: revoking, ...(kind !== 'ability' && changesToContents(kind)) },
   };

@@ -1,8 +1,10 @@
-import { removeDefinition } from '../../../src/features/grants/write';
 import { isPattern, NAME_KINDS, PLURALS } from '../../../src/base/names';
+import { removeDefinition } from '../../../src/features/grants/write';
 import { readAffected } from '../../../src/store/browse/bundles';
 import { linkTo } from '../links';
 import type { Page } from '../page';
+import { DeletionPage } from '../views/definition';
+import { jsx } from '../views/jsx-runtime';
 import { counted } from '../wording';
 import { requireDefinition } from './names';
 
@@ -19,7 +21,7 @@ export const deletion: Page = {
       id,
       SHOWN,
     );
-    const groups = [
+    const affected = [
       {
         total: performerCount,
         heading: counted(performerCount, 'performer'),
@@ -31,17 +33,18 @@ export const deletion: Page = {
         links: bundles.map(linkTo),
       },
     ];
+    const title = `Delete the ${kind} ${name}?`;
     return {
-      template: 'deletion',
-      title: `Delete the ${kind} ${name}?`,
+      title,
       section: PLURALS[kind],
-      data: {
+      content: jsx(DeletionPage, {
+        title,
         kind,
         back: linkTo({ kind, name }).href,
-        groups: groups.filter(({ total }) => total > 0),
+        affected: affected.filter(({ total }) => total > 0),
         // Nobody has an ability that is gone, so its denials go without consequence.
         denials: denials > 0 && (kind !== 'ability' || isPattern(name)) && counted(denials, 'denial'),
-      },
+      }),
     };
   },
   actions: {

@@ -2,12 +2,17 @@ import { setExpiry, setLimit } from '../../../src/store/browse/grants';
 import type { ListedGrant } from '../../../src/store/browse/grants';
 import type { SqlRunner } from '../../../src/store/connection/sql-runner';
 import { editsOf, toEditable } from '../edits';
+import { expiryFields, readEditedExpiry } from '../expiry';
+import type { ExpiryFields } from '../expiry';
 import type { Fields } from '../fields';
 import type { Destination } from '../links';
 import type { Page } from '../page';
 import { gone } from '../problem';
-import { expiryField, limitFields, readExpiry, readLimit } from '../terms';
+import { limitFields, readLimit } from '../terms';
 import type { LimitFields } from '../terms';
+import { GrantPage } from '../views/grants';
+import type { ShownGrant } from '../views/grants';
+import { jsx } from '../views/jsx-runtime';
 import { findGrant, showGrants } from './grants';
 
 async function requireGrant(runner: SqlRunner, query: Fields, lock = false): Promise<ListedGrant> {
@@ -20,8 +25,8 @@ function takesLimit({ target, effect, on }: ListedGrant): boolean {
   return target.kind === 'ability' && effect === 'allow' && !on;
 }
 
-function fieldsOf({ expiresAt, limit }: ListedGrant): LimitFields & { expiry: string } {
-  return { expiry: expiryField(expiresAt), ...limitFields(limit) };
+function fieldsOf({ expiresAt, limit }: ListedGrant): ExpiryFields & LimitFields {
+  return { ...expiryFields(expiresAt), ...limitFields(limit) };
 }
 
 function pageOf({ kind, id, name }: ListedGrant['holder']): Destination {
@@ -33,14 +38,15 @@ export const grant: Page = {
   async show(pageRequest) {
     const found = await requireGrant(pageRequest.runner, pageRequest.query);
     const [shown] = await showGrants(pageRequest, [found]);
+    const title = found.effect === 'deny' ? 'Denial' : 'Grant';
     return {
-      template: 'grant',
-      title: found.effect === 'deny' ? 'Denial' : 'Grant',
-      data: {
-        grant: shown,
+      title,
+      content: jsx(GrantPage, {
+        title,
+        grant: shown as ShownGrant,
         takesLimit: takesLimit(found),
         edit: toEditable(fieldsOf(found), pageRequest.posted),
-      },
+      }),
     };
   },
   actions: {
@@ -48,12 +54,18 @@ export const grant: Page = {
       core.db.write(writing, async (runner) => {
         const found = await requireGrant(runner, query, true);
         const edits = editsOf(form, fieldsOf(found));
-        const { expiry, ...ofLimit } = edits;
-        if (expiry !== undefined)
-          await setExpiry(runner, found.id, readExpiry(expiry)?.toISOString() ?? null);
+        const { lasts, expiry, time, ...ofLimit } = edits;
+        if ((lasts ?? expiry ?? time) !== undefined) {
+          const expiresAt = readEditedExpiry(expiryFields(found.expiresAt), edits);
+          await setExpiry(runner, found.id, expiresAt?.toISOString() ?? null);
+        }
         if (takesLimit(found) && Object.keys(ofLimit).length > 0)
           await setLimit(runner, found.id, readLimit({ ...limitFields(found.limit), ...ofLimit }));
-        return { notice: Object.keys(edits).length > 0 ? 'saved' : 'unchanged', next: pageOf(found.holder) };
+        return {
+          notice: Object.keys(edits).length > 0 ? 'saved' : 'unchanged',
+          asks: form.has('ask'),
+          next: pageOf(found.holder),
+        };
       }),
   },
 };

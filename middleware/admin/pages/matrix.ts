@@ -9,18 +9,18 @@ import type { Fields } from '../fields';
 import { linkTo, Paging } from '../links';
 import type { Action, PageRequest } from '../page';
 import { invalid } from '../problem';
+import { holderOf } from '../references';
+import type { Matrix, MatrixCell } from '../views/matrix';
 import { limitInWords, timeInWords } from '../wording';
-import { bundleOf, requireDefinition } from './names';
+import { requireDefinition } from './names';
 
 // Together they keep the form within the 1,000 fields that body parsers take by default.
 export const COLUMNS = 10;
 const ROWS = 50;
 
-interface Cell {
+interface Cell extends Pick<MatrixCell, 'state' | 'notes'> {
   /** The column has a live grant of exactly this ability, with no tenant or record. */
   readonly isOwn: boolean;
-  readonly state: 'denied' | 'own' | 'inherited' | 'none';
-  readonly notes: readonly string[];
 }
 
 function sourceOf({ via, ability }: CellGrant, row: string): string {
@@ -76,7 +76,7 @@ export async function readMatrix(
   pageRequest: PageRequest,
   kind: BundleKind,
   columns: readonly NameRow[],
-): Promise<object> {
+): Promise<Matrix> {
   const { runner, address, query, posted } = pageRequest;
   const holders = columns.map(({ id }) => keyOf({ kind, id }));
   const paging = new Paging(address, 'rows', ROWS);
@@ -108,8 +108,8 @@ export async function readMatrix(
     rows,
     pager,
     fields: [
-      ...columns.map(({ identifier }, at) => [`c${at}`, identifier]),
-      ...abilities.map(({ identifier }, at) => [`r${at}`, identifier]),
+      ...columns.map(({ identifier }, at) => [`c${at}`, identifier] as const),
+      ...abilities.map(({ identifier }, at) => [`r${at}`, identifier] as const),
       ['was', rows.flatMap(({ cells }) => cells.map(({ isOwn }) => Number(isOwn))).join('')],
     ],
   };
@@ -131,9 +131,9 @@ export function savingMatrix(kind: BundleKind): Action {
           those(true),
         );
       });
-      await terminator.grant(bundleOf(kind, name), those(true), writing);
-      await terminator.revoke(bundleOf(kind, name), those(false), writing);
+      await terminator.grant(holderOf({ kind, name }), those(true), writing);
+      await terminator.revoke(holderOf({ kind, name }), those(false), writing);
     }
-    return { notice: changed.length > 0 ? 'saved' : 'unchanged' };
+    return { notice: changed.length > 0 ? 'saved' : 'unchanged', asks: form.has('ask') };
   };
 }

@@ -1,25 +1,16 @@
 import { show } from '../../../src/base/arguments';
-import { toDisplayName } from '../../../src/features/grants/define';
-import { plan, role } from '../../../src/features/grants/references';
-import type { BundleReference } from '../../../src/features/grants/references';
 import { checkNameOf, PLURALS } from '../../../src/base/names';
 import type { NameKind } from '../../../src/base/names';
+import { toDisplayName } from '../../../src/features/grants/define';
 import { addDefinition, findDefinition, searchNames, tallyHolders } from '../../../src/store/browse/names';
-import type { BundleKind, DefinitionDetails, NameRow } from '../../../src/store/browse/names';
+import type { DefinitionDetails } from '../../../src/store/browse/names';
 import type { SqlRunner } from '../../../src/store/connection/sql-runner';
 import { linkTo, Paging } from '../links';
-import type { Link, Pager } from '../links';
+import type { Listing } from '../links';
 import type { Action, PageRequest } from '../page';
 import { CONFLICT, gone, Problem } from '../problem';
+import type { ListedName } from '../views/names';
 import { capitalized, holdersInWords } from '../wording';
-
-export function bundleOf(kind: BundleKind, name: string): BundleReference {
-  return kind === 'role' ? role(name) : plan(name);
-}
-
-export function targetOf(kind: NameKind, name: string): BundleReference | string {
-  return kind === 'ability' ? name : bundleOf(kind, name);
-}
 
 export async function requireDefinition(
   runner: SqlRunner,
@@ -32,16 +23,11 @@ export async function requireDefinition(
   return found;
 }
 
-export interface ListedName extends NameRow {
-  readonly link: Link;
-  readonly holders: string;
-}
-
 export async function listNames(
   { runner, address, query }: PageRequest,
   kind: NameKind,
   size?: number,
-): Promise<{ rows: ListedName[]; pager: Pager }> {
+): Promise<Listing<ListedName>> {
   const paging = new Paging(address, 'page', size);
   const found = await searchNames(runner, kind, { search: query.search('q') }, paging.slice);
   const { rows, pager } = paging.of(capitalized(PLURALS[kind]), found.rows, found.total);

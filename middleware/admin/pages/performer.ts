@@ -1,16 +1,20 @@
+import { toTenant } from '../../../src/base/names';
+import { toKey } from '../../../src/features/performers/subject';
 import type { Access } from '../../../src/logic/access/access';
+import type { EffectiveAccess } from '../../../src/logic/access/effective-access';
 import { find, NO_RECORD_GRANTS } from '../../../src/logic/access/finding';
 import { SELF } from '../../../src/logic/access/grant';
 import type { Path } from '../../../src/logic/access/grant';
-import type { EffectiveAccess } from '../../../src/logic/access/effective-access';
-import { toTenant } from '../../../src/base/names';
-import { toKey } from '../../../src/features/performers/subject';
 import { tenantsOfPerformer } from '../../../src/store/browse/performers';
 import { keyOf } from '../../../src/store/tables/grants';
-import { href, linkTo, Paging, performerHref } from '../links';
+import { linkTo, Paging } from '../links';
+import type { Listing } from '../links';
 import type { Page, PageRequest } from '../page';
 import { gone } from '../problem';
 import { recordTypes } from '../terms';
+import { jsx } from '../views/jsx-runtime';
+import { PerformerPage } from '../views/performer';
+import type { HeldAbility } from '../views/performer';
 import { toStep } from '../wording';
 import type { Step } from '../wording';
 import { granting, listGrants, revoking } from './grants';
@@ -46,7 +50,7 @@ function abilitiesOf(
   access: Access,
   effective: EffectiveAccess,
   now: number,
-): object {
+): Listing<HeldAbility> {
   const words = query.search('ability').toLowerCase().split(/\s+/).filter(Boolean);
   const names = [...deniedNames(access, effective, now), ...access.abilities(now)].filter((name) =>
     words.every((word) => name.toLowerCase().includes(word)),
@@ -81,10 +85,10 @@ export const performer: Page = {
     const bundles = [...effective.holders].filter(([key]) => key !== SELF);
     const tenants = await tenantsOfPerformer(runner, id, TENANTS_SHOWN);
     const paths = new Paging(address, 'bundles', 25).ofAll('Roles and plans', bundles);
-    const data = {
+    const content = jsx(PerformerPage, {
       person,
       tenant,
-      tenants: [null, ...tenants].map((each) => ({ tenant: each, href: performerHref(id, each) })),
+      tenants,
       bundles: { pager: paths.pager, rows: paths.rows.map(([, path]) => stepsOf(path)) },
       abilities: abilitiesOf(pageRequest, access, effective, now),
       onRecords: await listGrants(
@@ -95,10 +99,8 @@ export const performer: Page = {
       grants: await listGrants(pageRequest, { holder: self, search: query.search('q') }, 'page'),
       kinds: ['role', 'ability', 'plan'],
       types: recordTypes(core),
-      why: href('why', { id, tenant }),
-      history: href('audit', { holder_kind: 'performer', holder: `#${String(id)}` }),
-    };
-    return { template: 'performer', title: person.text, section: 'performers', data };
+    });
+    return { title: person.text, section: 'performers', content };
   },
   actions: {
     revoke: revoking,

@@ -4,6 +4,8 @@ import type { Person } from '../directory';
 import { linkTo, Paging } from '../links';
 import type { Pager } from '../links';
 import type { Page, PageRequest } from '../page';
+import { jsx } from '../views/jsx-runtime';
+import { PerformersPage } from '../views/performers';
 
 const BUNDLES_SHOWN = 4;
 
@@ -39,10 +41,9 @@ export const performers: Page = {
       };
     });
     return {
-      template: 'performers',
       title: 'Performers',
       section: 'performers',
-      data: { rows, pager, isCut },
+      content: jsx(PerformersPage, { rows, pager, isCut }),
     };
   },
 };

@@ -10,6 +10,9 @@ import { href, performerHref } from '../links';
 import type { Page, PageRequest } from '../page';
 import { attempt, gone, invalid } from '../problem';
 import { readRecord, recordTypes } from '../terms';
+import { jsx } from '../views/jsx-runtime';
+import { WhoPage, WhyPage } from '../views/questions';
+import type { Allowed, Verdict } from '../views/questions';
 import { entityInWords, toStep } from '../wording';
 
 const REASONS: Partial<Record<Cause['reason'], string>> = {
@@ -47,7 +50,7 @@ async function peopleMeant({ runner, query, directory }: PageRequest): Promise<P
   return text ? directory.identify(runner, text) : [];
 }
 
-async function explain(pageRequest: PageRequest, person: Person): Promise<object> {
+async function explain(pageRequest: PageRequest, person: Person): Promise<Verdict> {
   const { ability, record, tenant, words } = await readQuestion(pageRequest);
   const loaded = await pageRequest.terminator.load({ performerId: person.performerId }, { tenant });
   const { allowed, reason, path } = await loaded.explain(
@@ -78,12 +81,12 @@ export const why: Page = {
       ...each,
       href: address.with({ id: each.performerId, performer: null }),
     }));
-    const data = { person, choices, answer, types: recordTypes(pageRequest.core) };
-    return { template: 'why', title: 'Why?', section: 'why', data, problem };
+    const content = jsx(WhyPage, { person, choices, answer, types: recordTypes(pageRequest.core) });
+    return { title: 'Why?', section: 'why', content, problem };
   },
 };
 
-async function listAllowed(pageRequest: PageRequest): Promise<object> {
+async function listAllowed(pageRequest: PageRequest): Promise<Allowed> {
   const { terminator, directory, query, address } = pageRequest;
   const { ability, record, tenant, words } = await readQuestion(pageRequest);
   const options = { tenant, limit: 50, after: query.text('after') || null };
@@ -107,10 +110,9 @@ export const who: Page = {
       pageRequest.query.text('ability') ? listAllowed(pageRequest) : undefined,
     );
     return {
-      template: 'who',
       title: 'Who can?',
       section: 'who',
-      data: { answer, types: recordTypes(pageRequest.core) },
+      content: jsx(WhoPage, { answer, types: recordTypes(pageRequest.core) }),
       problem,
     };
   },

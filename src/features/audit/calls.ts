@@ -51,7 +51,7 @@ async function selectHolder(core: Core, given: unknown, options: ReadOptions): P
   return { holder: `${holder.kind}:${holder.kind === 'performer' ? String(holder.id) : holder.name}` };
 }
 
-async function toSelection(core: Core, options: AuditOptions): Promise<AuditSelection> {
+export async function toSelection(core: Core, options: AuditOptions): Promise<AuditSelection> {
   const { holder, target, actor, since, until } = options;
   const [named] = target === undefined ? [] : toTargets(core, [target]);
   return {

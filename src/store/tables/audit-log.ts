@@ -144,6 +144,19 @@ export async function listAudit(
   return rows.map(({ entry }) => toEntry(runner, entry));
 }
 
+export async function hasMoreEntriesThan(
+  runner: SqlRunner,
+  selection: AuditSelection,
+  count: number,
+): Promise<boolean> {
+  const { schema } = runner;
+  const where = sql.join([sql`true`, ...conditionsOf(schema, selection, null)], ' AND ');
+  return (
+    (await runner.rows(sql`SELECT true FROM ${schema}.audit_log WHERE ${where} OFFSET ${count} LIMIT 1`))
+      .length > 0
+  );
+}
+
 async function countDeleted(runner: SqlRunner, from: Sql): Promise<number> {
   const { count } = await runner.row<{ count: string }>(
     sql`WITH deleted AS (DELETE FROM ${from} RETURNING true) SELECT count(*)::text FROM deleted`,

@@ -1,5 +1,5 @@
-/** Conveniences only: every page works without it. */
-export const SCRIPT = `'use strict';
+// Conveniences only: every page works without this script.
+'use strict';
 
 for (const input of document.querySelectorAll('[data-suggests]')) {
   const list = document.body.appendChild(document.createElement('datalist'));
@@ -33,7 +33,9 @@ for (const form of document.querySelectorAll('[data-matrix]')) {
   let changed = 0;
 
   const count = () => {
-    changed = boxes.filter((box, at) => box.closest('td').classList.toggle('changed', box.checked !== (was[at] === '1'))).length;
+    changed = boxes.filter((box, at) =>
+      box.closest('td').classList.toggle('changed', box.checked !== (was[at] === '1')),
+    ).length;
     output.textContent = changed ? changed + (changed === 1 ? ' unsaved change' : ' unsaved changes') : hint;
     form.classList.toggle('unsaved', changed > 0);
   };
@@ -42,4 +44,3 @@ for (const form of document.querySelectorAll('[data-matrix]')) {
   form.addEventListener('submit', () => (changed = 0));
   addEventListener('beforeunload', (event) => changed > 0 && event.preventDefault());
 }
-`;

@@ -1,0 +1,60 @@
+import type { AuditEntry, DefinitionEntry, GrantEntry } from '../../src/store/tables/audit-entry';
+import type { Directory } from './directory';
+import { linkTo } from './links';
+import type { Link } from './links';
+import { termsInWords } from './wording';
+
+/** An entry of the audit log as a sentence: "Granted" (the target) "to" (the holder). */
+export interface LogRow {
+  readonly entry: AuditEntry;
+  readonly verb: string;
+  /** For a change that is not made yet: "Grant". */
+  readonly imperative: string;
+  readonly target: Link;
+  readonly preposition?: string;
+  readonly holder?: Link | undefined;
+  readonly terms: readonly string[];
+}
+
+const VERBS = {
+  allow: {
+    added: ['Granted', 'Grant', 'to'],
+    changed: ['Changed the grant of', 'Change the grant of', 'to'],
+    removed: ['Revoked', 'Revoke', 'from'],
+  },
+  deny: {
+    added: ['Denied', 'Deny', 'to'],
+    changed: ['Changed the denial of', 'Change the denial of', 'to'],
+    removed: ['Lifted the denial of', 'Lift the denial of', 'from'],
+  },
+  definition: { added: ['Created', 'Create'], changed: ['Edited', 'Edit'], removed: ['Deleted', 'Delete'] },
+} as const;
+
+function ofGrant(entry: GrantEntry, holder: Link | undefined): LogRow {
+  const { action, effect, target, on, tenant, before, after } = entry;
+  const [verb, imperative, preposition] = VERBS[effect][action];
+  const terms = termsInWords({ on, tenant, ...(after ?? before) });
+  if (before && after) terms.push(`before: ${termsInWords(before).join(', ') || 'no expiry or limit'}`);
+  return { entry, verb, imperative, target: linkTo(target), preposition, holder, terms };
+}
+
+function ofDefinition(entry: DefinitionEntry): LogRow {
+  const { action, target, before, after } = entry;
+  const [verb, imperative] = VERBS.definition[action];
+  const terms = (['identifier', 'name', 'display'] as const).flatMap((field) => {
+    const [was, is] = [before, after].map((values) =>
+      JSON.stringify(values?.[field] ?? null).replace(/^null$/, 'none'),
+    );
+    return before && after && was !== is ? `${field}: ${String(was)} → ${String(is)}` : [];
+  });
+  return { entry, verb, imperative, target: linkTo(target), terms };
+}
+
+export async function toLogRows(directory: Directory, entries: readonly AuditEntry[]): Promise<LogRow[]> {
+  const linkOf = await directory.linker(
+    entries.flatMap((entry) => (entry.kind === 'grant' ? entry.holder : [])),
+  );
+  return entries.map((entry) =>
+    entry.kind === 'grant' ? ofGrant(entry, linkOf(entry.holder)) : ofDefinition(entry),
+  );
+}

@@ -1,0 +1,16 @@
+import type { NameKind } from '../../src/base/names';
+import { plan, role } from '../../src/features/grants/references';
+import type { Holder, Target } from '../../src/features/grants/references';
+import type { GrantEntry } from '../../src/store/tables/audit-entry';
+
+/** A holder as lists and the audit log give it. */
+export type ListedHolder = GrantEntry['holder'];
+
+/** From what a page lists to what the library's calls take. */
+export function holderOf(holder: ListedHolder): Holder {
+  return holder.kind === 'performer' ? { performerId: holder.id } : { role, plan }[holder.kind](holder.name);
+}
+
+export function targetOf({ kind, name }: { kind: NameKind; name: string }): Target {
+  return kind === 'ability' ? name : { role, plan }[kind](name);
+}

@@ -1,0 +1,148 @@
+import type { Link, Pager } from '../links';
+import type { Step } from '../wording';
+import type { Children } from './jsx-runtime';
+
+interface HeadingProps {
+  title: string;
+  /** What kind of thing the page is about. */
+  eyebrow?: string;
+  about?: string | null | false;
+  /** The page's actions. */
+  children?: Children;
+}
+
+export function Heading({ title, eyebrow, about, children }: HeadingProps) {
+  return (
+    <header class="heading">
+      <div>
+        {eyebrow && <p class="eyebrow">{eyebrow}</p>}
+        <h1>{title}</h1>
+        {about && <p>{about}</p>}
+      </div>
+      {children && <div class="actions">{children}</div>}
+    </header>
+  );
+}
+
+interface CardProps {
+  title: string;
+  id?: string;
+  /** What stands beside the title, such as a search. */
+  tools?: Children;
+  children: Children;
+}
+
+export function Card({ title, id, tools, children }: CardProps) {
+  return (
+    <section class="card" id={id}>
+      <header>
+        <h2>{title}</h2>
+        {tools}
+      </header>
+      {children}
+    </section>
+  );
+}
+
+export function Empty({ children }: { children: Children }) {
+  return <p class="empty">{children}</p>;
+}
+
+export function ButtonLink({ href, children }: { href: string; children: string }) {
+  return (
+    <a class="button" href={href}>
+      {children}
+    </a>
+  );
+}
+
+export function Name({ to: { kind, href, text } }: { to: Link }) {
+  const showsKind = kind !== undefined && kind !== 'ability' && kind !== 'performer';
+  return (
+    <a class={kind ? `name ${kind}` : 'name'} href={href}>
+      {showsKind && <span class="kind">{kind} </span>}
+      {text}
+    </a>
+  );
+}
+
+/** With the key, since labels need not be unique. */
+export function PersonName({ person }: { person: Link & { performerId: string | number } }) {
+  return (
+    <>
+      <Name to={person} /> <span class="aside">#{person.performerId}</span>
+    </>
+  );
+}
+
+/** Lets a narrow column break a name between its words. */
+export function Breakable({ text }: { text: string }) {
+  return <>{text.split(/(?<=[.:/_])|(?<=[a-z])(?=[A-Z])/).map((part) => [part, <wbr />])}</>;
+}
+
+interface TableProps {
+  columns: readonly string[];
+  class?: string;
+  children: Children;
+}
+
+export function Table({ columns, class: className, children }: TableProps) {
+  return (
+    <table class={className}>
+      <thead>
+        <tr>
+          {columns.map((column) => (
+            <th scope="col">{column}</th>
+          ))}
+        </tr>
+      </thead>
+      <tbody>{children}</tbody>
+    </table>
+  );
+}
+
+/** `anchor` is the id that the next page scrolls to. */
+export function Pages({ pager, anchor }: { pager: Pager; anchor: string }) {
+  const { label, summary, first, previous, next } = pager;
+  const links = Object.entries({ First: first, Previous: previous, Next: next }).filter(([, href]) => href);
+  if (links.length === 0) return null;
+  return (
+    <div class="pager" role="group" aria-label={`Pages of ${label.toLowerCase()}`}>
+      <span>{summary}</span>
+      {links.map(([text, href = '']) => (
+        <a class="button small" href={`${href}#${anchor}`}>
+          {text}
+        </a>
+      ))}
+    </div>
+  );
+}
+
+export function Marks({ isDenial, isExpired, terms = [] }: Partial<Step>) {
+  return (
+    <>
+      {isDenial && [' ', <span class="badge bad">denied</span>]}
+      {isExpired && [' ', <span class="badge warn">expired</span>]}
+      {terms.map((term) => [' ', <span class="term">{term}</span>])}
+    </>
+  );
+}
+
+/** A chain of grants, from its holder if one is given. */
+export function GrantPath({ from, steps }: { from?: Link; steps: readonly Step[] }) {
+  return (
+    <ol class="path">
+      {from && (
+        <li>
+          <Name to={from} />
+        </li>
+      )}
+      {steps.map((step) => (
+        <li>
+          <Name to={step.link} />
+          <Marks {...step} />
+        </li>
+      ))}
+    </ol>
+  );
+}
