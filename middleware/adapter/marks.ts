@@ -3,7 +3,8 @@ import type { RuleNode, Rules } from '../../src/logic/rules/rule';
 
 /** What one of our middleware functions is, for route coverage. */
 export type Mark =
-  | { readonly type: 'loader' | 'public' }
+  | { readonly type: 'public' }
+  | { readonly type: 'loader'; readonly tenant?: object | undefined }
   | { readonly type: 'guard' | 'guardedHandler'; readonly rule: RuleNode };
 
 // Not a property: a wrapper that copies properties may well skip the function that it wraps.
@@ -28,8 +29,9 @@ export function markGuardedHandler<Fn extends object>(fn: Fn, rules: Rules): Fn 
   return mark(fn, { type: 'guardedHandler', rule: toRule(rules) });
 }
 
-export function markLoader<Fn extends object>(fn: Fn): Fn {
-  return mark(fn, { type: 'loader' });
+/** `tenant` is the app's function that names a request's tenant. */
+export function markLoader<Fn extends object>(fn: Fn, tenant: object | undefined): Fn {
+  return mark(fn, { type: 'loader', tenant });
 }
 
 export function markPublic<Fn extends object>(fn: Fn): Fn {

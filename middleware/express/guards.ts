@@ -115,7 +115,7 @@ export function loadPerformer(terminator: Terminator, options: LoadPerformerOpti
   const load = loader.load.bind(loader);
   return markLoader<Guard>(function loadPerformer(req, res, next) {
     settle(load, goOn, req as Request, res, next);
-  });
+  }, options.tenant);
 }
 
 /** Calls `next()` if the rules allow, and answers 403 if not. An array of rules means any of them. */

@@ -30,6 +30,7 @@ interface Layers {
   readonly caseSensitive?: boolean;
   readonly strict?: boolean;
   readonly params?: object;
+  readonly mergeParams?: boolean;
 }
 
 const ARITY = 3;
@@ -107,12 +108,20 @@ function stepsOf(router: Layers, above: readonly unknown[], isMounted: boolean):
     const inner = layersOf(fn);
     if (inner && !above.includes(fn)) {
       const steps = stepsOf(inner, [...above, fn], isMounted || hasPath);
-      return [{ type: 'router', paths, steps, skipsSlash: hasPath && isExpress4 }];
+      return [
+        {
+          type: 'router',
+          paths,
+          steps,
+          skipsSlash: hasPath && isExpress4,
+          mergesParams: Boolean(inner.mergeParams),
+        },
+      ];
     }
     if (inner ?? sourceHas(fn, SUB_APP)) return [{ type: 'app', paths, fn }];
-    const answers =
-      hasPath || (isMounted && at > lastRoute) || takesNoNext(fn, ARITY) || sourceHas(fn, STATIC_FILES);
-    return [{ type: answers ? 'handler' : 'middleware', paths, fn }];
+    const isEndpoint = takesNoNext(fn, ARITY) || sourceHas(fn, STATIC_FILES);
+    const answers = hasPath || (isMounted && at > lastRoute) || isEndpoint;
+    return [{ type: answers ? 'handler' : 'middleware', paths, fn, isEndpoint }];
   });
 }
 

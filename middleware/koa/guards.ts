@@ -88,7 +88,7 @@ export function loadPerformer(terminator: Terminator, options: LoadPerformerOpti
     // Until a router has matched there are no params, and `ctx.params.org` would throw.
     if (mayReadParams) ctx.params ??= {};
     return settle(load, goOn, ctx, next);
-  });
+  }, options.tenant);
 }
 
 /** Goes on if the rules allow, and answers 403 if not. An array of rules means any of them. */

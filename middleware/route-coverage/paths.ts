@@ -141,3 +141,8 @@ export function within(
 export function joinPaths(base: string, text: string): string {
   return (text === '/' && base !== '' ? base : base.replace(/\/$/, '') + text) || '/';
 }
+
+/** The names of a path's parameters, wildcards and named groups. */
+export function parametersIn(text: string): string[] {
+  return [...text.matchAll(/(?:(?<!\(\?)[:*]"?|\(\?<)([\p{ID_Continue}$]+)/gu)].map(([, name = '']) => name);
+}

@@ -57,6 +57,21 @@ function openRoutes({ routes }: Survey, accept: readonly unknown[]): string[] {
   ];
 }
 
+/** One mistake in mounting touches many routes, so each is told once, with the first of them. */
+function emitWarnings({ routes }: Survey): void {
+  const told = new Set<string>();
+  for (const { info } of routes) {
+    for (const warning of info.warnings ?? []) {
+      if (told.has(warning)) continue;
+      told.add(warning);
+      process.emitWarning(`${labelOf(info)}: ${warning}.`, {
+        type: 'TerminatorWarning',
+        code: 'DOUBTFUL_ROUTE',
+      });
+    }
+  }
+}
+
 async function undefinedNames({ rules }: Survey, runner: SqlRunner): Promise<string[]> {
   const problems: string[] = [];
   for (const kind of NAME_KINDS) {
@@ -93,6 +108,7 @@ export async function assertGuarded(
       'No routes were found. Call assertRoutesGuarded() after they are mounted.',
     );
 
+  emitWarnings(found);
   const open = openRoutes(found, accept);
   const problems = [...open, ...(await undefinedNames(found, await db.read(options)))];
   if (problems.length === 0) return;

@@ -11,11 +11,15 @@ export interface Scope {
   readonly methods?: readonly string[] | undefined;
   /** Set once it is certain no longer. */
   readonly doubt?: string | undefined;
+  /** The route's parameters that the function sees when it runs. */
+  readonly parameters?: readonly string[];
+  /** A loader that was mounted in or with a router, as what follows that router sees it. */
+  readonly isBeyondRouter?: boolean;
 }
 
-/** The marks that a request is certain to have passed, and why another guard is not among them. */
+/** The scopes that a request is certain to have passed, and why another guard is not among them. */
 export interface Passage {
-  readonly marks: readonly Mark[];
+  readonly passed: readonly Scope[];
   readonly doubt: string | undefined;
 }
 
@@ -27,14 +31,14 @@ function coverOf(scope: Scope, path: Path, methods: readonly string[] | undefine
 }
 
 export function passageTo(scopes: readonly Scope[], path: Path, methods?: readonly string[]): Passage {
-  const marks: Mark[] = [];
+  const passed: Scope[] = [];
   let doubt: string | undefined;
   for (const scope of scopes) {
     const cover = coverOf(scope, path, methods);
-    if (cover === true) marks.push(scope.mark);
+    if (cover === true) passed.push(scope);
     else if (cover && scope.mark.type === 'guard') doubt ??= cover;
   }
-  return { marks, doubt };
+  return { passed, doubt };
 }
 
 /** An error skips a guard or comes out of it, and an error handler that calls `next()` then resumes behind it. */
@@ -49,7 +53,7 @@ export function pastErrorHandler(scope: Scope): Scope {
 export function scopesIn(
   { stack, rescues = [] }: { readonly stack: readonly Mounted[]; readonly rescues?: readonly number[] },
   until: number,
-  where: Pick<Scope, 'paths' | 'methods'>,
+  where: Pick<Scope, 'paths' | 'methods' | 'parameters'>,
 ): Scope[] {
   return stack.slice(0, until + 1).flatMap((fn, at) => {
     const mark = markOf(fn);

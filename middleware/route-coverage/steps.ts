@@ -24,11 +24,15 @@ export type Step = { readonly paths: readonly Path[] } & (
       readonly skipsSlash: boolean;
       /** Its middleware runs for its own routes only. */
       readonly isSealed?: boolean;
+      /** It sees the parameters of the paths above it. */
+      readonly mergesParams?: boolean;
     }
   | {
       /** Mounted with `use`: taken to pass requests on, suspected of answering them, or holding routes out of sight. */
       readonly type: 'middleware' | 'handler' | 'app';
       readonly fn: Mounted;
+      /** It is known to answer, and not only suspected. */
+      readonly isEndpoint?: boolean;
     }
   | {
       /** One of Express's error handlers. */

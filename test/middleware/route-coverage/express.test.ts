@@ -152,6 +152,30 @@ describe.each(EXPRESSES.filter(({ hasMountPaths }) => hasMountPaths))('on $name'
     ]);
   });
 
+  test('allowPublic() that is mounted with a router or with static files opens only those', () => {
+    const routerFor = (path) => express.Router().get(path, handler);
+    const app = createApp().use('/api', allowPublic(), express.json(), routerFor('/login'));
+    app.use('/api', routerFor('/users')).get('/api/direct', handler);
+    app
+      .use('/files', allowPublic(), express.static('.'), express.static('..'))
+      .use('/files', routerFor('/private'));
+    app.use('/in', express.Router().use(allowPublic(), routerFor('/open')).get('/forgotten', handler));
+    app.use('/docs', allowPublic(), express.json()).get('/docs/a', handler).use('/docs/b', routerFor('/c'));
+    app.use('/two', allowPublic(), express.static('.')).use('/two', allowPublic(), routerFor('/open'));
+    expect(statuses(app).filter((line) => !line.startsWith('ALL'))).toEqual([
+      'GET /api/login public',
+      'GET /api/users unguarded',
+      'GET /api/direct unguarded',
+      'GET /files/private unguarded',
+      'GET /in/open public',
+      'GET /in/forgotten unguarded',
+      'GET /docs/a public',
+      'GET /docs/b/c public',
+      'GET /two/open public',
+    ]);
+    expect(statuses(app)).not.toContainEqual(expect.stringContaining('unknown'));
+  });
+
   test('an error handler between a guard and a handler lets a visitor by, so the route is unknown', async () => {
     const inRoute = createApp().get('/', fail, guard(), resume, handler);
     const inApp = createApp().use(fail, guard(), resume).get('/', handler);
