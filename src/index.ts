@@ -2,6 +2,7 @@ export { createTerminator } from './create-terminator';
 export { addPerformerColumn } from './features/instance/setup';
 export { plan, role } from './features/grants/references';
 export { entity } from './logic/records/entity';
+export { me, now } from './logic/records/conditions/placeholders';
 export { isNull } from './logic/records/types';
 export {
   allOf,
@@ -43,7 +44,8 @@ export type { AbilityName, PlanName, Register, RoleName, Tenant } from './base/n
 export type { Page } from './features/instance/pages';
 export type { FieldRules, LoadedPerformer, Viewer } from './features/decisions/types';
 export type { Subject } from './features/instance/subject';
-export type { Conditions, Entity } from './logic/records/types';
+export type { Conditions } from './logic/records/conditions/types';
+export type { Entity } from './logic/records/types';
 export type { Explanation } from './logic/rules/explanation';
 export type { Loader } from './logic/rules/operand';
 export type { Policy, Reference } from './logic/rules/policy';

@@ -2,7 +2,9 @@ import type { Transaction } from 'sequelize';
 import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
 import type { MaybePromise } from '../../base/maybe-promise';
-import { recordMatches } from '../../logic/records/conditions';
+import { CheckBindings } from '../../logic/records/conditions/bindings';
+import { judgeRecord } from '../../logic/records/conditions/record-match';
+import type { MatchScope, Versions } from '../../logic/records/conditions/record-match';
 import type { Evaluator } from '../../logic/rules/evaluate';
 import type { Operand } from '../../logic/rules/operand';
 import type { ViewerState } from './performer-state';
@@ -11,8 +13,11 @@ import { TenantBoundary } from './tenant-boundary';
 import type { LoadedPerformer } from './types';
 
 /** Answers the evaluator's questions for one evaluation. */
-export class PerformerEvaluator implements Evaluator {
+export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
   readonly performer: LoadedPerformer | undefined;
+  version: Versions['version'] = 'stored';
+  sawUnsaved = false;
+  #bindings: CheckBindings | undefined;
   #results: LoaderResults | undefined;
   #tenants: TenantBoundary | undefined;
 
@@ -22,6 +27,10 @@ export class PerformerEvaluator implements Evaluator {
     private readonly transaction: Transaction | null,
   ) {
     this.performer = state.performer;
+  }
+
+  get bindings(): CheckBindings {
+    return (this.#bindings ??= new CheckBindings(this.state.core.users, this.performer));
   }
 
   holds(question: Question): boolean {
@@ -50,8 +59,20 @@ export class PerformerEvaluator implements Evaluator {
     return find(access, { kind, name, siteWide, entityKey }, records, Date.now());
   }
 
-  matches(entity: unknown, conditions: unknown): boolean {
-    return recordMatches(entity, conditions, this.performer);
+  matches(entity: unknown, conditions: unknown): MaybePromise<boolean | undefined> {
+    const answer = judgeRecord(entity, conditions, this);
+    if (typeof answer !== 'object') return answer;
+    // The record's tenant is asked for now, so that one statement answers both.
+    return Promise.all([
+      this.#boundary()?.excludesEntity(entity),
+      this.state.questionsIn(this.transaction).matches(answer),
+    ]).then(([, matches]) => matches);
+  }
+
+  turnToUnsaved(): boolean {
+    if (!this.sawUnsaved || this.version === 'unsaved') return false;
+    this.version = 'unsaved';
+    return true;
   }
 
   resolve(operand: Operand): MaybePromise<unknown> {

@@ -5,20 +5,24 @@ import type { RecordGrants } from '../../logic/access/finding';
 import { Contents, SELF } from '../../logic/access/grant';
 import type { GrantGraph, HeldGrant, EntityKey } from '../../logic/access/grant';
 import { LIMITS } from '../../base/limits';
+import type { MatchQuestion } from '../../logic/records/conditions/condition';
 import type { TenantTable } from '../../logic/records/tracking';
 import { toHeldGrant } from '../../store/decisions/grant-rows';
+import { MatchBatch } from '../../store/decisions/match-answers';
 import { keyOf } from '../../store/tables/grants';
 import { readFacts } from '../../store/decisions/record-facts';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 
 type Ask =
   | { readonly entityKey: EntityKey; readonly abilities: readonly string[] }
-  | { readonly table: TenantTable; readonly id: string };
+  | { readonly table: TenantTable; readonly id: string }
+  | MatchQuestion;
 
 interface Answers {
   readonly byEntity: Map<string, Map<string, HeldGrant[]>>;
   readonly roles: GrantGraph;
   readonly tenants: Map<TenantTable, Map<string, string | null>>;
+  readonly matches: (question: MatchQuestion) => boolean | undefined;
 }
 
 const entityKeyText = (type: string | undefined, id: string | null): string => JSON.stringify([type, id]);
@@ -51,12 +55,20 @@ export class RecordQuestions {
     return (await this.#batches.load({ table, id })).tenants.get(table)?.get(id);
   }
 
+  /** Undefined is unknown. */
+  async matches(question: MatchQuestion): Promise<boolean | undefined> {
+    return (await this.#batches.load(question)).matches(question);
+  }
+
   async #answer(asks: readonly Ask[]): Promise<Answers> {
     const entities = new Map<string, EntityKey>();
     const abilities = new Set<string>();
     const tenantsOf = new Map<TenantTable, string[]>();
+    const matches = new MatchBatch(this.runner.schema);
     for (const ask of asks) {
-      if ('table' in ask) {
+      if ('match' in ask) {
+        matches.add(ask);
+      } else if ('table' in ask) {
         append(tenantsOf, ask.table, ask.id);
       } else {
         entities.set(entityKeyText(ask.entityKey.type, ask.entityKey.id), ask.entityKey);
@@ -70,6 +82,7 @@ export class RecordQuestions {
       entities: [...entities.values()],
       abilities: [...abilities],
       tenantsOf: [...tenantsOf],
+      matches,
     });
 
     const { catalogue } = this.access;
@@ -86,6 +99,7 @@ export class RecordQuestions {
 
     return {
       byEntity,
+      matches: (question) => matches.answerTo(question, facts.matches),
       roles: new Map([...ofRoles].map(([role, grants]) => [role, [new Contents(grants)]])),
       tenants: new Map([...tenantsOf.keys()].map((table, at) => [table, new Map(facts.tenants[at])])),
     };

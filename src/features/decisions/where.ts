@@ -6,10 +6,11 @@ import type { HeldGrant } from '../../logic/access/grant';
 import { show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { checkNameOf } from '../../base/names';
-import { toConditions } from '../../logic/records/conditions';
+import { answerFilter, matchFilter, valueFilter } from '../../logic/records/conditions/filters';
+import { judgeRecord, matchOf } from '../../logic/records/conditions/record-match';
 import { tableOf } from '../../logic/records/table';
 import { tenantColumnOf } from '../../logic/records/tracking';
-import { conditionFilter, joinFilters, negate } from '../../logic/records/row-filter';
+import { joinFilters, negate } from '../../logic/records/row-filter';
 import type { Filter } from '../../logic/records/row-filter';
 import { notSql, toFilter } from '../../logic/rules/filter';
 import { ROW } from '../../logic/rules/operand';
@@ -52,8 +53,9 @@ export function filterFor(
   const now = Date.now();
   const allowed = toFilter(rule, evaluator, {
     holds: (question) => holdsFilter(state, model, question, now),
-    matches: (conditions) =>
-      joinFilters('allOf', toConditions(model, conditions, state.performer).map(conditionFilter)),
+    matches: (conditions, ifUnknown) => matchFilter(matchOf(model, conditions, evaluator), ifUnknown),
+    otherMatches: (entity, conditions, ifUnknown) =>
+      answerFilter(judgeRecord(entity, conditions, evaluator), ifUnknown),
   });
   return joinFilters('allOf', [tenantFilter(state, model), !namesForeignRecord(rule, evaluator), allowed]);
 }
@@ -104,8 +106,8 @@ function tenantFilter({ core, tenant }: ViewerState, model: ModelStatic<Model>):
     );
   }
   // Tenant '05' has none of the grants and denials of tenant '5', so it must not have its records.
-  const values = tenant !== null && column.type.canonical(tenant) === tenant ? [tenant] : [];
-  return conditionFilter({ column, values, orNull: tenant === null });
+  const isExact = tenant === null || column.type.canonical(tenant) === tenant;
+  return isExact && valueFilter(model, column.attribute, tenant);
 }
 
 function namesForeignRecord(rule: RuleNode, evaluator: PerformerEvaluator): boolean {

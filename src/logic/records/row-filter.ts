@@ -1,4 +1,4 @@
-import type { Condition } from './conditions';
+import type { Condition } from './conditions/condition';
 import type { Table } from './table';
 
 /** Whose grants on the records of a table are wanted, and to which targets. */

@@ -12,9 +12,3 @@ export type Entity = Model | ModelStatic<Model> | EntityReference;
 
 /** In `matches`, the value for a column that is NULL. A plain `null` is an error, as it is usually an accident. */
 export const isNull: unique symbol = Symbol('isNull');
-
-/** What `matches` compares an attribute with. */
-export type ConditionValue = string | number | bigint | boolean | Date | typeof isNull;
-
-/** Attributes and their values. An array means any of its values. */
-export type Conditions = Readonly<Record<string, ConditionValue | readonly ConditionValue[]>>;

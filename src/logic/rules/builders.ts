@@ -4,7 +4,8 @@ import { checkNameOf } from '../../base/names';
 import type { AbilityName, NameKind, PlanName, RoleName, RuleContext } from '../../base/names';
 // eslint-disable-next-line import-x/no-restricted-paths -- only the type of what the app's callbacks are handed
 import type { LoadedPerformer } from '../../features/decisions/types';
-import type { Conditions, Entity } from '../records/types';
+import type { Conditions } from '../records/conditions/types';
+import type { Entity } from '../records/types';
 import { toEntityOperand, toOperand } from './operand';
 import type { Loader } from './operand';
 import type { Reference } from './policy';
@@ -96,14 +97,28 @@ export function calculated(...args: unknown[]): Rule {
   });
 }
 
-/** The record's attributes have these values. It works in memory and, in `performer.where`, in SQL. */
-export function matches(
-  entity: EntitySource,
-  conditions: Conditions | ((performer: LoadedPerformer) => Conditions),
+/** The record behind an entity, where its type tells. */
+type RecordOf<Source> =
+  Source extends Reference<infer Value>
+    ? Value
+    : Source extends (context: never) => infer Result
+      ? NonNullable<Awaited<Result>>
+      : Source;
+
+/** Works the conditions out for each check. A `null` in them, or in their place, makes the rule unknown. */
+export type ConditionsCallback<M> = {
+  // Declared as a method so that it may name its own kind of context, such as Express's Request.
+  run(performer: LoadedPerformer, context: RuleContext): Conditions<M, null> | null;
+}['run'];
+
+/** The record's attributes meet these conditions, which take Sequelize's operators, `me()` and `now`. */
+export function matches<Source extends EntitySource>(
+  entity: Source,
+  conditions: Conditions<RecordOf<Source>> | ConditionsCallback<RecordOf<Source>>,
 ): Rule {
   const operand = toEntityOperand('matches()', entity);
   if (typeof conditions === 'function') return build({ type: 'matches', entity: operand, conditions });
-  if (!isPlainObject(conditions) || Object.keys(conditions).length === 0) {
+  if (!isPlainObject(conditions) || Reflect.ownKeys(conditions).length === 0) {
     throw new RuleError(
       'matches() needs at least one condition, such as { status: "draft" }, or a function.',
     );

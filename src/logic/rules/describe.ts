@@ -14,6 +14,9 @@ function describeOperand(operand: Operand): string {
   return typeof value === 'object' ? 'entity' : typeof value;
 }
 
+const describeKey = (key: string | symbol): string =>
+  typeof key === 'string' ? key : `Op.${String(key.description)}`;
+
 /** A rule in words, much as it was written. */
 export function describeRule(rule: RuleNode): string {
   const call = (name: string, parts: readonly string[]): string => `${name}(${parts.join(', ')})`;
@@ -26,7 +29,7 @@ export function describeRule(rule: RuleNode): string {
       return call('calculated', [rule.name, ...rule.bindings.map(describeOperand)]);
     case 'matches': {
       const attributes = isPlainObject(rule.conditions)
-        ? [`{ ${Object.keys(rule.conditions).join(', ')} }`]
+        ? [`{ ${Reflect.ownKeys(rule.conditions).map(describeKey).join(', ')} }`]
         : [];
       return call('matches', [describeOperand(rule.entity), ...attributes]);
     }

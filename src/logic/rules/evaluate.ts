@@ -17,7 +17,10 @@ export interface Evaluator {
   findOn(question: Question, entity: unknown): MaybePromise<Finding>;
   /** Throws if the name was never defined. */
   requireDefined(question: Question): void;
-  matches(entity: unknown, conditions: unknown): boolean;
+  /** Undefined is unknown. */
+  matches(entity: unknown, conditions: unknown): MaybePromise<boolean | undefined>;
+  /** If a record's unsaved changes could alter the answer so far, goes over to its values as they would be saved. */
+  turnToUnsaved(): boolean;
   resolve(operand: Operand): MaybePromise<unknown>;
   /** Whether the operand is a record of another tenant than the performer's. */
   isForeign(operand: Operand): MaybePromise<boolean>;
@@ -34,7 +37,7 @@ export interface Outcome {
   /** What was asked of the grants, for a rule without an entity. */
   readonly question?: Question;
   /** Set where the rule itself was not what decided. */
-  readonly reason?: 'other-tenant' | 'visitor';
+  readonly reason?: 'other-tenant' | 'visitor' | 'unknown';
 }
 
 /** Only an outcome whose value is `true` allows. */
@@ -42,8 +45,13 @@ export function evaluate(rule: RuleNode, evaluator: Evaluator): MaybePromise<Out
   const outcome = visit(rule, evaluator, topMode(evaluator.performer === undefined));
   if (rule.operands.length === 0) return outcome;
   return andThen(outcome, (settled) =>
-    settled.value === true ? keepToTenant(rule, settled, evaluator) : settled,
+    settled.value === true ? confirm(rule, settled, evaluator) : settled,
   );
+}
+
+/** What passed as it is stored must also pass as it would be saved, and be in the performer's tenant. */
+function confirm(rule: RuleNode, outcome: Outcome, evaluator: Evaluator): MaybePromise<Outcome> {
+  return evaluator.turnToUnsaved() ? evaluate(rule, evaluator) : keepToTenant(rule, outcome, evaluator);
 }
 
 /** Looks at every record that the tree names, also in branches that never ran. */
@@ -108,10 +116,11 @@ function visit(rule: RuleNode, evaluator: Evaluator, mode: Mode): MaybePromise<O
       );
     }
     case 'matches':
-      return withValues(rule, [rule.entity], evaluator, ([entity]) => ({
-        rule,
-        value: evaluator.matches(entity, rule.conditions),
-      }));
+      return withValues(rule, [rule.entity], evaluator, ([entity]) =>
+        andThen(evaluator.matches(entity, rule.conditions), (value): Outcome =>
+          value === undefined ? { rule, value, reason: 'unknown' } : { rule, value },
+        ),
+      );
     case 'calculated':
       return withValues(rule, rule.bindings, evaluator, (values) =>
         andThen(adopt(calculate(rule, evaluator, values)), (result) => ({

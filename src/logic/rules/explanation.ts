@@ -27,6 +27,7 @@ export interface Cause {
     | 'passed'
     | 'failed'
     | 'not-found'
+    | 'unknown'
     | 'other-tenant'
     | 'visitor';
   /** The grants that lead to the grant, denial or expiry. Empty for other reasons. */
@@ -50,6 +51,7 @@ const WORDS: Record<Cause['reason'], string> = {
   passed: 'true',
   failed: 'false',
   'not-found': 'a loader found nothing',
+  unknown: 'a value that it compares is missing',
   'other-tenant': "it names a record that is not in the performer's tenant, or cannot be shown to be",
   visitor: 'it needs a performer, and this is a visitor',
 };
@@ -98,7 +100,7 @@ function causesOf(
 export function toExplanation(outcome: Outcome, find: (question: Question) => Finding): Explanation {
   const allowed = outcome.value === true;
   const causes = causesOf(outcome, find);
-  const telling: Cause['reason'][] = allowed ? ['granted'] : ['denied', 'expired', 'not-found'];
+  const telling: Cause['reason'][] = allowed ? ['granted'] : ['denied', 'expired', 'not-found', 'unknown'];
   const rank = ({ reason }: Cause): number => [...telling, reason].indexOf(reason);
   const deciding = causes.reduce((best, cause) => (rank(cause) < rank(best) ? cause : best));
   const toString = (): string => [allowed ? 'Allowed' : 'Refused', ...causes.map(describeCause)].join('\n  ');

@@ -14,7 +14,10 @@ import type { RuleNode } from './rule';
 /** Turns the leaves that are about each row into filters. */
 export interface RowEvaluator {
   holds(question: Question): Filter;
-  matches(conditions: unknown): Filter;
+  /** `ifUnknown` is what a row counts as where the rule is unknown. */
+  matches(conditions: unknown, ifUnknown: boolean): Filter;
+  /** The same about another record, whose answer holds for every row. */
+  otherMatches(entity: unknown, conditions: unknown, ifUnknown: boolean): Filter;
 }
 
 export function notSql(rule: RuleNode, why: string): RuleError {
@@ -72,8 +75,8 @@ export function toFilter(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluato
         return rule.entity ? rows.holds(questionOf(rule, mode)) : evaluator.holds(questionOf(rule, mode));
       case 'matches':
         return rule.entity.source === 'row'
-          ? rows.matches(rule.conditions)
-          : evaluator.matches(evaluator.resolve(rule.entity), rule.conditions);
+          ? rows.matches(rule.conditions, mode.negated)
+          : rows.otherMatches(evaluator.resolve(rule.entity), rule.conditions, mode.negated);
       case 'calculated': {
         const values = rule.bindings.map((binding) => evaluator.resolve(binding));
         const result = calculate(rule, evaluator, values);
@@ -85,5 +88,6 @@ export function toFilter(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluato
   }
 
   checkTranslatable(tree);
-  return visit(tree, topMode(isVisitor));
+  const filter = visit(tree, topMode(isVisitor));
+  return evaluator.turnToUnsaved() ? joinFilters('allOf', [filter, visit(tree, topMode(isVisitor))]) : filter;
 }

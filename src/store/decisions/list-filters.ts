@@ -1,8 +1,8 @@
-import type { Condition } from '../../logic/records/conditions';
 import type { Filter, RecordSearch } from '../../logic/records/row-filter';
 import type { Row } from '../connection/row';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
+import { conditionSql } from './condition-sql';
 
 const ID_COLUMNS = { integer: 'on_integer', uuid: 'on_uuid', text: 'on_id', char: 'on_id::bpchar' } as const;
 
@@ -27,15 +27,6 @@ function deniedIds(search: RecordSearch, schema: Sql): Sql {
     WHERE ${idOf(search)} IS NOT NULL`;
 }
 
-function conditionSql({ column: { field, type }, values, orNull }: Condition, row: Row): Sql {
-  const column = row(field);
-  const tests = type.isTimestamp
-    ? values.map((value) => sql`${column} BETWEEN ${value} AND ${value.replace('Z', '999Z')}`)
-    : [sql`${column} = ANY (${values})`];
-  const hasValue = sql`(${values.length > 0 ? sql.join(tests, ' OR ') : sql`FALSE`})`;
-  return orNull ? sql`(${column} IS NULL OR ${hasValue})` : sql`(${column} IS NOT NULL AND ${hasValue})`;
-}
-
 /** A filter as an SQL condition on a row. `schema` is the library's. */
 export function filterSql(filter: Filter, row: Row, schema: Sql): Sql {
   if (typeof filter === 'boolean') return filter ? sql`TRUE` : sql`FALSE`;
@@ -48,7 +39,7 @@ export function filterSql(filter: Filter, row: Row, schema: Sql): Sql {
     case 'not':
       return sql`(${filterSql(filter.filter, row, schema)}) IS NOT TRUE`;
     case 'condition':
-      return conditionSql(filter.condition, row);
+      return conditionSql(filter.condition, row, schema);
     case 'granted':
       return sql`${row(filter.search.table.key.field)} IN (${grantedIds(filter.search, schema)})`;
     case 'denied':

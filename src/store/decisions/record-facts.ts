@@ -2,7 +2,9 @@ import type { EntityKey } from '../../logic/access/grant';
 import type { TenantTable } from '../../logic/records/tracking';
 import { GRANT_ROW, inTenant } from './grant-rows';
 import type { GrantRow } from './grant-rows';
+import type { MatchBatch, MatchRows } from './match-answers';
 import { quoteName, quoteTable } from '../connection/quote';
+import { sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface FactsWanted {
@@ -13,6 +15,7 @@ export interface FactsWanted {
   readonly abilities: readonly string[];
   /** Records whose tenants are wanted. */
   readonly tenantsOf: readonly (readonly [TenantTable, readonly string[]])[];
+  readonly matches?: MatchBatch;
 }
 
 export interface Facts {
@@ -22,10 +25,16 @@ export interface Facts {
   readonly ofRoles: [holder: string, grant: GrantRow][];
   /** For each table in `tenantsOf`, the records that exist. */
   readonly tenants: [id: string, tenant: string | null][][];
+  readonly matches: MatchRows;
 }
 
 /** One statement for any number of checks. */
 export function readFacts(runner: SqlRunner, wanted: FactsWanted): Promise<Facts> {
+  const matches = wanted.matches?.sql ?? sql`NULL`;
+  if (wanted.entities.length === 0 && wanted.tenantsOf.length === 0) {
+    return runner.row<Facts>(sql`
+      SELECT '[]'::json AS "onRecords", '[]'::json AS "ofRoles", '[]'::json AS tenants, ${matches} AS matches`);
+  }
   const { s } = runner;
   const records = wanted.entities.filter(({ id }) => id !== null);
   const types = wanted.entities.filter(({ id }) => id === null).map(({ type }) => type);
@@ -78,7 +87,7 @@ export function readFacts(runner: SqlRunner, wanted: FactsWanted): Promise<Facts
            SELECT ${GRANT_ROW} ${ofRole} AND g.target = ANY ($3::text[]) OFFSET 0
          ) contents
        )) AS "ofRoles",
-       to_json(ARRAY[${tenants.join(', ')}]::json[]) AS tenants`,
+       to_json(ARRAY[${tenants.join(', ')}]::json[]) AS tenants, ${matches.inlined()} AS matches`,
     bind,
   );
 }

@@ -199,17 +199,16 @@ describe('matches', () => {
   });
 
   test.each<[any, RegExp]>([
-    [{ int: null }, /use isNull/],
     [{ int: undefined }, /use isNull/],
     [{ int: [5, undefined] }, /use isNull/],
     [{}, /needs an object/],
     [{ int: 'five' }, /whole number/],
-    [{ int: { [Op.gt]: 1 } }, /whole number/],
-    [{ int: 5, [Op.or]: [] }, /without operators/],
+    [{ int: { [Op.gt]: 1.5 } }, /whole number/],
+    [{ int: 5, [Op.or]: [] }, /at least one condition/],
     [{ kind: 'c' }, /one of a, b/],
     [{ day: '2023-02-29' }, /YYYY-MM-DD/],
     [{ txt: 'a' }, /Did you mean "text"/],
-    [{ ratio: 0.1 }, /cannot be compared/],
+    [{ ratio: 'much' }, /a number/],
   ])('%p is an error in both', async (conditions, message) => {
     const rules = policy((sample) => not(matches(sample, () => conditions)));
     await expect(performer.isAuthorized(rules(samples[0]))).rejects.toThrow(message);
