@@ -1,49 +1,33 @@
-// The cache beside real servers: PostgreSQL that restarts or wants TLS, and PgBouncer.
-import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+// The cache beside real servers: PostgreSQL that restarts, is restored or wants TLS.
 import { chmod, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { Sequelize } from 'sequelize';
 import { startPostgres } from '../../local-postgres';
-import { giveToServer, serverAccount } from '../../local-postgres/account';
-import { freePort } from '../../local-postgres/free-port';
+import { giveToServer } from '../../local-postgres/account';
 import { tour } from '../hosts/tour';
-import { createDatabase, query } from '../support/database';
-import { isCached, openInstance, promisedSecond, warm } from '../support/instance';
-import { eventually } from '../support/world';
+import { query } from '../support/database';
+import { promisedSecond } from '../support/instance';
 import { run } from './checkout';
+import { readerAt, useCleanUp } from './reader';
 
 jest.setTimeout(120_000);
 
+const afterwards = useCleanUp();
 let folder;
-let cleanUps: (() => unknown)[];
 
 beforeEach(async () => {
   folder = await mkdtemp(path.join(tmpdir(), 'terminator-test-'));
   await giveToServer(folder);
-  cleanUps = [() => rm(folder, { recursive: true })];
+  afterwards(() => rm(folder, { recursive: true }));
 });
-afterEach(async () => {
-  for (const cleanUp of cleanUps.reverse()) await cleanUp();
-});
-
-async function readerAt(url: string, options = {}) {
-  const { terminator, close } = openInstance(url, options);
-  cleanUps.push(close);
-  await terminator.migrate();
-  await terminator.define({ abilities: ['read'] });
-  const reader = await terminator.performer('reader');
-  await terminator.grant(reader, 'read');
-  return { terminator, reader, may: async () => (await terminator.load(reader)).hasAbility('read') };
-}
 
 test('while PostgreSQL is down loads fail, and after its restart the cache comes back fresh', async () => {
   const dataDir = path.join(folder, 'data');
   let postgres = await startPostgres({ dataDir });
-  cleanUps.push(() => postgres.stop());
-  const { terminator, reader, may } = await readerAt(postgres.url);
-  await warm(terminator, reader);
+  afterwards(() => postgres.stop());
+  const { terminator, may, warmUp } = await readerAt(postgres.url, afterwards);
+  await warmUp();
 
   await postgres.stop();
   await promisedSecond();
@@ -54,7 +38,7 @@ test('while PostgreSQL is down loads fail, and after its restart the cache comes
   await query(postgres.url, 'DELETE FROM terminator.grants');
   await promisedSecond();
   expect(await may()).toBe(false);
-  await warm(terminator, reader);
+  await warmUp();
   expect(await may()).toBe(false);
 });
 
@@ -80,7 +64,7 @@ test("the listener uses the app's TLS settings and its beforeConnect hook", asyn
   const postgres = await startPostgres({
     settings: { ssl: 'on', ssl_cert_file: cert, ssl_key_file: key, hba_file: hba },
   });
-  cleanUps.push(() => postgres.stop());
+  afterwards(() => postgres.stop());
   await expect(query(postgres.url, 'SELECT')).rejects.toThrow(/no encryption/);
 
   const url = new URL(postgres.url);
@@ -90,66 +74,36 @@ test("the listener uses the app's TLS settings and its beforeConnect hook", asyn
     logging: false,
     dialectOptions: { ssl: { ca: await readFile(cert, 'utf8') } },
   });
-  cleanUps.push(() => sequelize.close());
+  afterwards(() => sequelize.close());
   sequelize.beforeConnect((config) => void Object.assign(config, { password }));
   await tour(sequelize);
 });
 
-describe('behind PgBouncer', () => {
-  async function startPgBouncer(mode: string) {
-    const database = await createDatabase();
-    cleanUps.push(database.drop);
-    const url = new URL(database.url);
-    const port = await freePort();
-    const settings = `
-      [databases]
-      * = host=${url.hostname} port=${url.port}
-      [pgbouncer]
-      listen_addr = 127.0.0.1
-      listen_port = ${port}
-      unix_socket_dir =
-      pool_mode = ${mode}
-      auth_type = scram-sha-256
-      auth_file = users.txt`;
-    await writeFile(path.join(folder, 'pgbouncer.ini'), settings.replace(/^ +/gm, ''));
-    await writeFile(path.join(folder, 'users.txt'), `"${url.username}" "${url.password}"\n`);
-    const env = { PATH: `${process.env.PATH}:/usr/sbin` };
-    const child = spawn('pgbouncer', ['pgbouncer.ini'], {
-      cwd: folder,
-      env,
-      stdio: 'ignore',
-      ...serverAccount,
-    });
-    await once(child, 'spawn');
-    cleanUps.push(() => child.kill() && once(child, 'exit'));
-    url.port = String(port);
-    await eventually(() => query(url.href, 'SELECT').catch(() => false));
-    return { direct: database.url, pooled: url.href };
-  }
+test('a restore under a running app takes effect, and so does each step of a slow one', async () => {
+  const postgres = await startPostgres();
+  afterwards(() => postgres.stop());
+  const { terminator, reader, may, warmUp } = await readerAt(postgres.url, afterwards);
+  const tool = (name: string, ...args: string[]) =>
+    run(folder, path.join(postgres.binDir, name), ['--dbname', postgres.url, ...args]);
+  await tool('pg_dump', '--format=custom', '--file=allowed');
+  await terminator.revoke(reader, 'read');
+  await tool('pg_dump', '--format=custom', '--file=refused');
+  await terminator.grant(reader, 'read');
+  await warmUp();
 
-  test('in transaction mode the cache stays off, says why, and no load is stale', async () => {
-    const { direct, pooled } = await startPgBouncer('transaction');
-    const { terminator, reader, may } = await readerAt(pooled);
-    // Long enough for the listener to give up and try again.
-    for (const end = Date.now() + 6000; Date.now() < end;) {
-      await terminator.grant(reader, 'read');
-      expect(await Promise.all([may(), may(), may()])).toEqual([true, true, true]);
-      await query(direct, 'DELETE FROM terminator.grants');
-      expect(await may()).toBe(false);
-    }
-    expect(terminator.cacheStats()).toMatchObject({
-      hits: 0,
-      listener: 'down',
-      error: { message: expect.stringContaining('pooler') },
-    });
-  });
+  await tool('pg_restore', '--clean', '--if-exists', '--single-transaction', 'refused');
+  await promisedSecond();
+  expect(await may()).toBe(false);
+  await warmUp();
 
-  test('in session mode the cache works', async () => {
-    const { direct, pooled } = await startPgBouncer('session');
-    const { terminator, reader, may } = await readerAt(pooled);
-    await eventually(() => isCached(terminator, reader));
-    await query(direct, 'DELETE FROM terminator.grants');
-    await promisedSecond();
-    expect(await may()).toBe(false);
-  });
+  // The triggers come last, so for a while the data is there and nothing announces a change to it.
+  await query(postgres.url, 'DROP SCHEMA terminator CASCADE');
+  await tool('pg_restore', '--section=pre-data', '--section=data', 'allowed');
+  await promisedSecond();
+  expect([await may(), await may()]).toEqual([true, true]);
+  await query(postgres.url, 'DELETE FROM terminator.grants');
+  expect(await may()).toBe(false);
+  await tool('pg_restore', '--section=post-data', 'allowed');
+  await warmUp();
+  expect(await may()).toBe(false);
 });

@@ -1,7 +1,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { role } from 'terminator-authz';
 import { query } from '../../../support/database';
-import { openInstance, promisedSecond, warm } from '../../../support/instance';
+import { isCached, openInstance, promisedSecond, warm } from '../../../support/instance';
 import { startProxy } from '../../../support/proxy';
 import { eventually, useWorld } from '../../../support/world';
 
@@ -43,7 +43,7 @@ test('when the listening connection is killed, nothing stays stale, and the cach
   expect(states.slice(-2)).toEqual(['down', 'listening']);
 });
 
-test('when it is silently black-holed, the cache is off within a second, says so, and comes back', async () => {
+test('when it is silently black-holed, a change still counts, the cache says so, and it comes back', async () => {
   proxy.onRequest = (link) => (link.isBlackHole = link.isListener);
   for (const link of proxy.links) link.isBlackHole = link.isListener;
   await world.terminator.revoke(user, role('editor'));
@@ -103,6 +103,29 @@ test.each([
     expect(await may()).toBe(false);
   },
 );
+
+test('while no listener can be opened the cache polls, says why, and listens again when it can', async () => {
+  proxy.onRequest = (link) => link.isListener && link.destroy();
+  for (const link of proxy.links) proxy.onRequest(link);
+  await eventually(() => listener() === 'polling');
+  expect(server.terminator.cacheStats().error).toBeInstanceOf(Error);
+  await warm(server.terminator, user);
+  await world.terminator.revoke(user, role('editor'));
+  await promisedSecond();
+  expect(await may()).toBe(false);
+
+  proxy.onRequest = () => undefined;
+  await eventually(() => listener() === 'listening');
+  expect(server.terminator.cacheStats()).toMatchObject({ size: 1, error: undefined });
+});
+
+test('a pooled connection that has silently died does not hold up a warm load', async () => {
+  const dead = proxy.links.filter(({ isListener }) => !isListener);
+  for (const link of dead) link.isBlackHole = true;
+  await promisedSecond();
+  expect(await isCached(server.terminator, user)).toBe(true);
+  for (const link of dead) link.destroy();
+});
 
 test('with the database out of reach, loads fail with an error', async () => {
   proxy.onRequest = (link) => link.destroy();

@@ -164,6 +164,14 @@ test("a change to one performer, or to a role that others lack, keeps the others
   expect(t.cacheStats().size).toBe(2);
 });
 
+test('a change that comes as a notification and again from the log drops an entry once', async () => {
+  await query(world.url, `DELETE FROM terminator.grants WHERE holder_performer_id = ${user.performerId}`);
+  await eventually(async () => !(await may()));
+  await warm(t, user);
+  await t.define({});
+  expect(await isCached(t, user)).toBe(true);
+});
+
 test('the cache holds no more than its size', async () => {
   const small = openInstance(world.url, { cache: { size: 3 } });
   try {
