@@ -1,26 +1,31 @@
 // How long a server under load goes on allowing what another process has revoked.
 import assert from 'node:assert/strict';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { role } from 'terminator-authz';
-import { times } from './data';
+import { startPgBouncer } from '../local-postgres/pgbouncer';
+import { seededRandom, times } from './data';
 import { openInstance } from './instance';
-import { duration } from './report';
+import type { Instance } from './instance';
+import { count, duration, figure } from './report';
 import type { Measure, Row } from './report';
 import { openClient, READERS, startServer } from './route-client';
 import { median, percentile, timed } from './measuring';
 
-const ROUNDS = 500;
+const subject = { performerId: READERS + 1 };
 
-export const measure: Measure = async (url) => {
-  const instance = await openInstance(url);
-  const { terminator, sequelize } = instance;
-  const server = await startServer(url, instance);
+/** Starts a server and saturates it. `delays` gives the milliseconds from each revoke to its first 403. */
+async function underLoad(serverUrl: string, instance: Instance) {
+  const server = await startServer(serverUrl, instance);
   const probe = await openClient(server.guarded);
-  const subject = { performerId: READERS + 1 };
-
+  const random = seededRandom(5);
   const stop = new AbortController();
+  let requests = 0;
   const load = times(20, async (index) => {
     const client = await openClient(server.guarded);
-    for (let made = 0; !stop.signal.aborted; made += 50) await client.read(50, index * 50 + made);
+    for (let made = 0; !stop.signal.aborted; made += 50) {
+      await client.read(50, index * 50 + made);
+      requests += 50;
+    }
     client.close();
   });
 
@@ -28,34 +33,84 @@ export const measure: Measure = async (url) => {
     const deadline = Date.now() + 10_000;
     while ((await probe.statusFor(subject.performerId)) !== status) assert(Date.now() < deadline);
   };
-  const delays = async (work: string, revoke: () => Promise<unknown>): Promise<Row> => {
-    const taken: number[] = [];
-    for (let round = 0; round < ROUNDS; round++) {
-      await terminator.grant(subject, role('reader'));
-      await untilStatus(200);
-      await untilStatus(200);
-      await revoke();
-      taken.push(await timed(() => untilStatus(403)));
-    }
-    const [p99, most] = [percentile(taken, 0.99), Math.max(...taken)];
-    return {
-      work: `From ${work} to the first 403 of a saturated server`,
-      result: `median ${duration(median(taken))}, 99th percentile ${duration(p99)}, most ${duration(most)}`,
-      target: '50 ms normally, 1 s always',
-      met: p99 <= 50 && most <= 1000,
-    };
+  const endLoad = async (): Promise<void> => {
+    stop.abort();
+    await Promise.all(load);
   };
+  return {
+    endLoad,
+    requests: () => requests,
+    /** Without a pause of up to `spread` ms, each revoke would come just after a reading of the log. */
+    async delays(rounds: number, spread: number, revoke: () => Promise<unknown>): Promise<number[]> {
+      const taken: number[] = [];
+      for (let round = 0; round < rounds; round++) {
+        await instance.terminator.grant(subject, role('reader'));
+        await untilStatus(200);
+        await untilStatus(200);
+        if (spread > 0) await sleep(random(spread));
+        await revoke();
+        taken.push(await timed(() => untilStatus(403)));
+      }
+      return taken;
+    },
+    async stop(): Promise<void> {
+      await endLoad();
+      probe.close();
+      server.stop();
+    },
+  };
+}
 
+function delayRow(work: string, taken: number[], normally?: number): Row {
+  const [p99, most] = [percentile(taken, 0.99), Math.max(...taken)];
+  return {
+    work,
+    result: `median ${duration(median(taken))}, 99th percentile ${duration(p99)}, most ${duration(most)}`,
+    target: `${normally ? `${normally} ms normally, ` : ''}1 s always`,
+    met: p99 <= (normally ?? Infinity) && most <= 1000,
+  };
+}
+
+/** Counted by the pooler, so that nothing the server sends is overlooked. */
+async function trafficOver(seconds: number, queriesSoFar: () => Promise<number>, requests: () => number) {
+  const [queriesBefore, requestsBefore] = [await queriesSoFar(), requests()];
+  await sleep(seconds * 1000);
+  return { queries: (await queriesSoFar()) - queriesBefore, served: requests() - requestsBefore };
+}
+
+export const measure: Measure = async (url) => {
+  const instance = await openInstance(url, { cache: false });
+  const { terminator, sequelize } = instance;
+  const revoke = () => terminator.revoke(subject, role('reader'));
+  const rawDelete = () =>
+    sequelize.query(`DELETE FROM terminator.grants WHERE holder_performer_id = ${subject.performerId}`);
+  const toFirst403 = (work: string) => `From ${work} to the first 403 of a saturated server`;
+
+  const direct = await underLoad(url, instance);
   const rows = [
-    await delays('`revoke` in another process', () => terminator.revoke(subject, role('reader'))),
-    await delays('a raw `DELETE`', () =>
-      sequelize.query(`DELETE FROM terminator.grants WHERE holder_performer_id = ${subject.performerId}`),
-    ),
+    delayRow(toFirst403('`revoke` in another process'), await direct.delays(500, 0, revoke), 50),
+    delayRow(toFirst403('a raw `DELETE`'), await direct.delays(500, 0, rawDelete), 50),
   ];
-  stop.abort();
-  await Promise.all(load);
-  probe.close();
-  server.stop();
+  await direct.stop();
+
+  await sequelize.query('TRUNCATE terminator.performers RESTART IDENTITY CASCADE');
+  const pooler = await startPgBouncer(url);
+  const pooled = await underLoad(pooler.url, instance);
+  rows.push(delayRow('… behind PgBouncer in transaction mode', await pooled.delays(40, 250, rawDelete)));
+  await sleep(1000);
+  const busy = await trafficOver(5, pooler.queries, pooled.requests);
+  rows.push({
+    work: 'Queries that PgBouncer gets from that server while its cache is warm',
+    result: `${figure(busy.queries / 5)} a second, for ${count(Math.round(busy.served / 5))} requests a second`,
+    target: 'at most 5 a second',
+    met: busy.queries <= 25,
+  });
+  await pooled.endLoad();
+  await sleep(1000);
+  const idle = await trafficOver(3, pooler.queries, pooled.requests);
+  rows.push({ work: '… while it is idle', result: count(idle.queries), target: 'none', met: idle.queries === 0 });
+  await pooled.stop();
+  await pooler.stop();
   await instance.close();
   return rows;
 };

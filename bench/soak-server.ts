@@ -12,6 +12,7 @@ async function main(url: string): Promise<void> {
   const { terminator } = await openInstance(url);
   const app = express();
   app.get('/memory', (_req, res) => void res.json(memoryInUse()));
+  app.get('/hits', (_req, res) => void res.json(terminator.cacheStats().hits));
   app.post('/:action/:id', async ({ params: { action, id } }, res) => {
     const write = action === 'grant' ? 'grant' : 'revoke';
     // Odd performers gain and lose their role. Even ones keep it, and it gains and loses the ability.

@@ -1,4 +1,5 @@
-// Two servers under mixed checks, grants and revokes, with a restart of the database in the middle.
+// Two servers, one of them behind a pooler in transaction mode, under mixed checks, grants and revokes,
+// with a restart of the database in the middle.
 import assert from 'node:assert/strict';
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
@@ -6,6 +7,7 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { role } from 'terminator-authz';
 import { startPostgres } from '../local-postgres';
+import { startPgBouncer } from '../local-postgres/pgbouncer';
 import { at, seededRandom, times } from './data';
 import { openInstance, toDefinitions } from './instance';
 import { count, figure } from './report';
@@ -22,7 +24,8 @@ async function startServer(url: string) {
     const response = await fetch(`http://127.0.0.1:${port}${route}`, { method });
     return { status: response.status, body: await response.text() };
   };
-  return { send, memory: async () => Number((await send('GET', '/memory')).body), stop: () => child.kill() };
+  const numberAt = async (route: string) => Number((await send('GET', route)).body);
+  return { send, memory: () => numberAt('/memory'), hits: () => numberAt('/hits'), stop: () => child.kill() };
 }
 
 export const measure: Measure = async () => {
@@ -31,7 +34,8 @@ export const measure: Measure = async () => {
   const ids = times(PERFORMERS, (index) => index + 1);
   await terminator.define(toDefinitions(ids.map((id) => ({ name: `role${id}`, permissions: ['read'] }))));
   for (const id of ids) await terminator.grant(await terminator.performer(`p${id}`), role(`role${id}`));
-  const servers = [await startServer(postgres.url), await startServer(postgres.url)];
+  const pooler = await startPgBouncer(postgres.url, { server_login_retry: 1 });
+  const servers = [await startServer(postgres.url), await startServer(pooler.url)];
   const tally = { checks: 0, writes: 0, errors: 0, wrong: 0, lost: 0 };
   const end = Date.now() + SECONDS * 1000;
 
@@ -72,17 +76,23 @@ export const measure: Measure = async () => {
   await sleep(SECONDS * 250);
   await postgres.restart();
   const before = { ...tally };
+  const hits = () => Promise.all(servers.map((server) => server.hits()));
+  await sleep(PROMISED_MS);
+  const hitsBefore = await hits();
   await acting;
+  const areCaching = (await hits()).every((now, index) => now > at(hitsBefore, index));
   const late = await memory();
   for (const server of servers) server.stop();
   await close();
+  await pooler.stop();
   await postgres.stop();
 
   assert(tally.writes > before.writes && tally.checks > before.checks, 'The servers did not recover.');
+  assert(areCaching, 'A cache did not recover.');
   assert.deepEqual({ wrong: tally.wrong, lost: tally.lost }, { wrong: 0, lost: 0 });
   return [
     {
-      work: `Soak of ${SECONDS} s: two servers, and a restart of the database`,
+      work: `Soak of ${SECONDS} s: two servers, one behind PgBouncer, and a restart of the database`,
       result:
         `${count(tally.checks)} checks and ${count(tally.writes)} writes; ${tally.wrong} wrong answers, ` +
         `${tally.lost} lost writes, ${count(tally.errors)} errors around the restart`,

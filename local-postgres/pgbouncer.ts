@@ -4,6 +4,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
+import { Client } from 'pg';
 import { giveToServer, serverAccount } from './account';
 import { freePort } from './free-port';
 import type { Settings } from './server';
@@ -11,7 +12,9 @@ import type { Settings } from './server';
 export interface PgBouncer {
   /** The same database and user, through the pooler. */
   url: string;
-  stop(): Promise<void>;
+  /** How many queries it has passed on to that database. */
+  queries: () => Promise<number>;
+  stop: () => Promise<void>;
 }
 
 /** Starts the installed PgBouncer on loopback in front of a database, by default in transaction mode. */
@@ -25,6 +28,7 @@ export async function startPgBouncer(databaseUrl: string, settings: Settings = {
     pool_mode: 'transaction',
     auth_type: 'scram-sha-256',
     auth_file: 'users.txt',
+    stats_users: url.username,
     ...settings,
   };
   const lines = [
@@ -62,6 +66,12 @@ export async function startPgBouncer(databaseUrl: string, settings: Settings = {
   url.host = `127.0.0.1:${port}`;
   return {
     url: url.href,
+    async queries() {
+      const admin = new Client(new URL('/pgbouncer', url).href);
+      await admin.connect();
+      const { rows } = await admin.query<Record<string, string>>('SHOW STATS').finally(() => admin.end());
+      return Number(rows.find(({ database }) => `/${database ?? ''}` === url.pathname)?.total_query_count);
+    },
     async stop() {
       if (child.kill('SIGQUIT')) await once(child, 'exit');
       await removeFolder();

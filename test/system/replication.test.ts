@@ -14,12 +14,21 @@ import { readerAt, useCleanUp } from './reader';
 jest.setTimeout(120_000);
 
 const afterwards = useCleanUp();
-let primary;
+const NO_SYNC = { fsync: 'off' };
+let folder, primary;
 
 beforeAll(async () => {
-  primary = await startPostgres({ settings: { wal_level: 'logical', fsync: 'off' } });
+  folder = await mkdtemp(path.join(tmpdir(), 'terminator-test-'));
+  await giveToServer(folder);
+  const settings = { ...NO_SYNC, wal_level: 'logical', wal_retrieve_retry_interval: 100 };
+  primary = await startPostgres({ dataDir: folder, settings });
+  // A base backup copies every file of the cluster, and this one the replica needs too.
+  await giveToServer(path.join(folder, 'cluster', 'superuser-password'));
 });
-afterAll(() => primary.stop());
+afterAll(async () => {
+  await primary.stop();
+  await rm(folder, { recursive: true });
+});
 
 async function databaseAt(serverUrl: string, name: string) {
   await query(serverUrl, `CREATE DATABASE ${name}`);
@@ -36,7 +45,7 @@ async function startReplica() {
     ['--dbname', primary.url, '--pgdata', path.join(dataDir, 'cluster'), ...options],
     { ...serverAccount, cwd: dataDir },
   );
-  const replica = await startPostgres({ dataDir, binDir: primary.binDir, settings: { fsync: 'off' } });
+  const replica = await startPostgres({ dataDir, binDir: primary.binDir, settings: NO_SYNC });
   afterwards(() => replica.stop());
   return replica;
 }

@@ -16,7 +16,9 @@ interface Entry {
 /** Each performer's access, by tenant, for as long as no change to it has been announced. */
 export class PerformerCache {
   readonly #entries: LRUCache<Key, Entry>;
-  /** Keeping the order of use costs more than the look-up, and matters only once evictions are near. */
+  /** The same entries. A look-up through the LRU cache would be a quarter of a warm load. */
+  readonly #byKey = new Map<Key, Entry>();
+  /** The order of use matters only once evictions are near, and is not kept until then. */
   #isRoomy = true;
 
   constructor(
@@ -26,6 +28,7 @@ export class PerformerCache {
     this.#entries = new LRUCache({
       maxSize: size,
       sizeCalculation: ({ plain, inTenants }) => (plain ? 1 : 0) + (inTenants?.size ?? 0),
+      dispose: (_, performerId) => this.#byKey.delete(performerId),
     });
   }
 
@@ -45,7 +48,9 @@ export class PerformerCache {
     let { plain, inTenants } = this.#current(performerId) ?? {};
     if (tenant === null) plain = access;
     else inTenants = new Map([...(inTenants ?? [])].slice(1 - MOST_TENANTS)).set(tenant, access);
-    this.#entries.set(performerId, { plain, inTenants, checkedAt: clock.now });
+    const entry = { plain, inTenants, checkedAt: clock.now };
+    // One that is larger than the whole cache is not taken.
+    if (this.#entries.set(performerId, entry).has(performerId)) this.#byKey.set(performerId, entry);
     this.#isRoomy = this.size * 2 < this.#entries.maxSize;
   }
 
@@ -67,7 +72,7 @@ export class PerformerCache {
   }
 
   #current(performerId: Key): Entry | undefined {
-    const entry = this.#isRoomy ? this.#entries.peek(performerId) : this.#entries.get(performerId);
+    const entry = this.#isRoomy ? this.#byKey.get(performerId) : this.#entries.get(performerId);
     if (entry === undefined || entry.checkedAt === this.clock.now || this.#check(entry)) return entry;
     this.forget(performerId);
     return undefined;
