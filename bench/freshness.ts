@@ -108,7 +108,12 @@ export const measure: Measure = async (url) => {
   await pooled.endLoad();
   await sleep(1000);
   const idle = await trafficOver(3, pooler.queries, pooled.requests);
-  rows.push({ work: '… while it is idle', result: count(idle.queries), target: 'none', met: idle.queries === 0 });
+  rows.push({
+    work: '… while it is idle',
+    result: count(idle.queries),
+    target: 'none',
+    met: idle.queries === 0,
+  });
   await pooled.stop();
   await pooler.stop();
   await instance.close();
