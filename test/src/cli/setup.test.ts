@@ -43,7 +43,10 @@ test('--schema names another schema, which fails until it is set up', async () =
   expect(await json('status --schema Second-One')).toMatchObject({ counts: { roles: 1 }, tracked: [] });
   expect((await json('status')).counts.roles).toBe(0);
 
-  await query(world.url, 'UPDATE "Second-One".migrations SET version = 99, oldest_reader = 99');
+  await query(
+    world.url,
+    'UPDATE "Second-One".migrations SET version = 99, oldest_reader = 99 WHERE version = 1',
+  );
   for (const command of ['status', 'setup'])
     expect((await attempt(`${command} --schema Second-One`)).err).toContain('Upgrade the package');
 });
