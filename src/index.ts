@@ -59,3 +59,6 @@ export * from './features/audit/public';
 export * from './features/plans/public';
 export * from './features/pricing/public';
 export * from './features/policy-files/public';
+export { related } from './logic/rules/related';
+export type { AssociationPath, RelatedPolicy, RelatedRecord } from './logic/rules/related';
+export type { WayStep } from './logic/records/ancestors';

@@ -13,6 +13,16 @@ export const LIMITS = {
   identity: 1024,
   ruleDepth: 64,
   ruleSize: 10_000,
+  /** Associations in one path of `related`. */
+  relatedPath: 8,
+  /** Different policies that `related` rules nest. One that leads back to itself counts once. */
+  relatedDepth: 16,
+  /** Policies that one rule leads to in all. */
+  relatedPolicies: 200,
+  /** Parent associations of one model. */
+  parents: 8,
+  /** Tables and subqueries in the SQL of one rule. */
+  filterTables: 5000,
   /** Targets in one write, values in one condition, and records in one query for checks. */
   batch: 50_000,
   /** Definitions and grants in one `define`. */

@@ -1,7 +1,9 @@
 import type { Migration } from '../migration';
 import { appTables } from './app-tables';
 import { changeLog } from './change-log';
+import { keptPlans } from './kept-plans';
 import { links } from './links';
+import { lists } from './lists';
 import { readers } from './readers';
 import { recordReferences } from './record-references';
 
@@ -10,6 +12,8 @@ const parts = [
   changeLog,
   appTables,
   links,
+  lists,
+  keptPlans,
   // Last, as it names columns of the parts above.
   recordReferences,
 ];

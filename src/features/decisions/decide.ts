@@ -18,6 +18,7 @@ import { PerformerEvaluator } from './evaluator';
 import { rulesByField, valuesOf } from './fields';
 import type { ViewerState } from './performer-state';
 import type { FieldOptions, FieldRules, PickOptions } from './types';
+import { WayEvaluator } from './way-evaluator';
 
 const NO_OPTIONS: ReadOptions = {};
 
@@ -27,8 +28,9 @@ export function decide(
   rule: RuleNode,
   context: unknown,
   options = NO_OPTIONS,
+  Evaluator = PerformerEvaluator,
 ): MaybePromise<Outcome> {
-  const outcome = evaluate(rule, new PerformerEvaluator(state, context, state.transactionFor(options)));
+  const outcome = evaluate(rule, new Evaluator(state, context, state.transactionFor(options)));
   if (!decisions.hasSubscribers) return outcome;
   const { performerId, tenant } = state;
   return andThen(outcome, (settled) => {
@@ -44,9 +46,10 @@ function decideCall(
   rules: Rules,
   context: unknown,
   options: ReadOptions | undefined,
+  Evaluator?: typeof PerformerEvaluator,
 ): MaybePromise<Outcome> {
   if (options !== undefined) checkOptions(call, options, ['transaction']);
-  return decide(state, toRule(rules), context, options);
+  return decide(state, toRule(rules), context, options, Evaluator);
 }
 
 export async function isAuthorized(
@@ -74,7 +77,7 @@ export async function explain(
   options: ReadOptions | undefined,
 ): Promise<Explanation> {
   const now = Date.now();
-  const outcome = await decideCall('explain()', state, rules, context, options);
+  const outcome = await decideCall('explain()', state, rules, context, options, WayEvaluator);
   return toExplanation(outcome, (question) => find(state.access, question, NO_RECORD_GRANTS, now));
 }
 

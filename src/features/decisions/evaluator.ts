@@ -1,14 +1,29 @@
-import type { Transaction } from 'sequelize';
+import type { Model, ModelStatic, Transaction } from 'sequelize';
 import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
 import type { MaybePromise } from '../../base/maybe-promise';
+import { wayDown } from '../../logic/records/ancestors';
 import { CheckBindings } from '../../logic/records/conditions/bindings';
 import { judgeRecord } from '../../logic/records/conditions/record-match';
 import type { MatchScope, Versions } from '../../logic/records/conditions/record-match';
-import type { Evaluator } from '../../logic/rules/evaluate';
+import type { Evaluator, Outcome } from '../../logic/rules/evaluate';
+import { FilterBuilder } from '../../logic/rules/filter';
+import type { Mode } from '../../logic/rules/mode';
+import { ROW } from '../../logic/rules/operand';
 import type { Operand } from '../../logic/rules/operand';
+import type { Relation } from '../../logic/rules/relations';
+import { build } from '../../logic/rules/rule';
+import type { RelatedRule } from '../../logic/rules/rule';
 import type { ViewerState } from './performer-state';
 import type { LoaderResults } from './loader-results';
+import {
+  changedParentKeys,
+  keyOfNewChild,
+  modelToFollow,
+  readUnsavedParents,
+  startingRow,
+} from './record-links';
+import { ViewerRows } from './row-evaluator';
 import { TenantBoundary } from './tenant-boundary';
 import type { LoadedPerformer } from './types';
 
@@ -22,9 +37,9 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
   #tenants: TenantBoundary | undefined;
 
   constructor(
-    private readonly state: ViewerState,
+    protected readonly state: ViewerState,
     readonly context: unknown,
-    private readonly transaction: Transaction | null,
+    protected readonly transaction: Transaction | null,
   ) {
     this.performer = state.performer;
   }
@@ -47,16 +62,54 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
     if (!catalogue.byName(kind, name)) throw catalogue.unknown(kind, name);
   }
 
-  async findOn({ kind, name, siteWide }: Question, entity: unknown): Promise<Finding> {
+  async findOn(
+    { kind, name, siteWide }: Question,
+    entity: unknown,
+  ): Promise<(Finding & Pick<Outcome, 'way'>) | undefined> {
     const { access, core } = this.state;
-    const entityKey = await core.entities.of(entity, this.transaction);
+    const entityKey =
+      keyOfNewChild(core.tracking, entity) ?? (await core.entities.of(entity, this.transaction));
+    const parents = core.tracking.parentsOf(entityKey.type);
+    const changed = changedParentKeys(entity, parents, this);
+    const unsaved =
+      changed.size > 0
+        ? await readUnsavedParents(core.db.runner(this.transaction), parents, changed)
+        : undefined;
+    if (changed.size > 0 && !unsaved) return undefined;
+
     const abilities = kind === 'ability' ? access.catalogue.targets(kind, name) : [];
     // The record's tenant is asked for now, so that one statement answers both.
-    const [, records] = await Promise.all([
+    const [, { records, ancestors }] = await Promise.all([
       this.#boundary()?.excludesEntity(entity),
-      this.state.questionsIn(this.transaction).grantsOn(entityKey, abilities),
+      this.state.questionsIn(this.transaction).grantsOn(entityKey, abilities, unsaved),
     ]);
-    return find(access, { kind, name, siteWide, entityKey }, records, Date.now());
+    const question = { kind, name, siteWide, entityKey, ancestors };
+    const finding = find(access, question, records, Date.now());
+    const on = ancestors.length > 0 && finding.path.find((grant) => grant.on)?.on;
+    return on ? { ...finding, way: wayDown(on, entityKey, ancestors) } : finding;
+  }
+
+  async related(rule: RelatedRule, entity: unknown, mode: Mode): Promise<Outcome> {
+    const { builder, relation } = this.follow(rule, modelToFollow(entity));
+    const filter = builder.build(mode);
+    if (filter === false && !mode.negated) return { rule, value: false };
+    const row = startingRow(entity, relation.hops[0]?.from ?? '', this);
+    const [, value] = await Promise.all([
+      this.#boundary()?.excludesEntity(entity),
+      row && this.state.questionsIn(this.transaction).passes({ ...row, filter }),
+    ]);
+    return value === undefined ? { rule, value, reason: 'unknown' } : { rule, value };
+  }
+
+  /** A `related` rule as it is for any row of a model. */
+  protected follow(
+    { path, policy }: RelatedRule,
+    model: ModelStatic<Model>,
+  ): { builder: FilterBuilder; rows: ViewerRows; relation: Relation } {
+    const rule = build({ type: 'related', entity: ROW, path, policy }) as RelatedRule;
+    const rows = new ViewerRows(this.state, this, this.state.questionsIn(this.transaction).now);
+    const builder = new FilterBuilder(rule, model, this, rows);
+    return { builder, rows, relation: builder.relations.of(rule, model) };
   }
 
   matches(entity: unknown, conditions: unknown): MaybePromise<boolean | undefined> {

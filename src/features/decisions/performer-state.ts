@@ -45,7 +45,13 @@ export class PerformerState<Performer extends LoadedPerformer | undefined = Load
     let questions = this.#questions.get(transaction);
     if (!questions) {
       const { performerId, tenant } = this;
-      questions = new RecordQuestions(this.core.db.runner(transaction), this.access, performerId, tenant);
+      questions = new RecordQuestions(
+        this.core.db.runner(transaction),
+        this.core.tracking,
+        this.access,
+        performerId,
+        tenant,
+      );
       this.#questions.set(transaction, questions);
     }
     return questions;

@@ -45,6 +45,11 @@ export function parseTypeName(type: string): TableName {
   return { schema: schema && unquote(schema), tableName: unquote(tableName) };
 }
 
+/** The column that holds an attribute. */
+export function fieldOf(model: ModelStatic<Model>, attribute: string): string {
+  return model.getAttributes()[attribute]?.field ?? attribute;
+}
+
 export function columnOf(model: ModelStatic<Model>, attribute: string): Column {
   const attributes = model.getAttributes();
   const definition = Object.hasOwn(attributes, attribute) ? attributes[attribute] : undefined;
@@ -73,6 +78,12 @@ export function notOneKey(name: string): InvalidArgumentError {
   return new InvalidArgumentError(
     `${name} needs a primary key of one integer, UUID or text column to be an entity. Composite keys are not supported.`,
   );
+}
+
+export function hasOneKey(model: ModelStatic<Model>): boolean {
+  const [attribute = '', ...others] = model.primaryKeyAttributes;
+  const definition = model.getAttributes()[attribute];
+  return others.length === 0 && definition !== undefined && columnType(definition.type)?.key !== undefined;
 }
 
 const tables = new WeakMap<object, Table>();

@@ -2,16 +2,23 @@ import type { Model, ModelStatic } from 'sequelize';
 import { checkName, checkOptions, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { isModelClass, modelOf } from './entity';
+import { checkParentNames, parentKeysFrom } from './parents';
+import type { Parent, ParentKey } from './parents';
 import { columnOf, keyColumnOf, tableNameOf, tableOf, typeName } from './table';
 import type { Column, Table } from './table';
+import { reachableFrom } from './walk';
 
 export interface TrackOptions {
   /** The attribute that holds a record's tenant. */
   readonly tenant?: string;
+  /** The belongsTo associations, to tracked models, down which grants, roles and denials flow. */
+  readonly parent?: string | readonly string[];
 }
 
 export interface TenantTable extends Table {
   readonly tenant: Column;
+  /** The model that was tracked. There is none for a table that is known only from the database. */
+  readonly model?: ModelStatic<Model>;
 }
 
 export function checkModel(call: string, model: unknown, sequelize: unknown): void {
@@ -24,14 +31,27 @@ export function checkModel(call: string, model: unknown, sequelize: unknown): vo
   }
 }
 
+const NO_PARENTS: readonly Parent[] = [];
+
 /** The tables that an instance tracks, by type, so that scopes and subclasses of a model are covered. */
 export class Tracking {
   readonly tables = new Map<string, Table>();
   readonly withTenant = new Map<string, TenantTable>();
+  /** Associations may be declared after `track`, so these are looked up when they are first needed. */
+  readonly #parentKeys = new Map<
+    string,
+    { readonly names: string; readonly find: () => readonly ParentKey[] }
+  >();
+  readonly #parents = new Map<string, readonly Parent[]>();
 
   add(model: ModelStatic<Model>, options: TrackOptions): Table {
     checkOptions('track()', options, ['tenant']);
     const table = tableOf(model);
+    const parents = 'parent' in options ? checkParentNames(options.parent) : undefined;
+    const names = parents?.map(show).join(', ');
+    const earlierNames = this.#parentKeys.get(table.type)?.names;
+    if (names !== undefined && earlierNames !== undefined && names !== earlierNames)
+      throw new InvalidArgumentError(`${model.name} is already tracked with the parent ${earlierNames}.`);
     if ('tenant' in options) {
       const tenant = keyColumnOf(model, checkName('The tenant attribute', options.tenant));
       const earlier = this.withTenant.get(table.type)?.tenant;
@@ -40,10 +60,59 @@ export class Tracking {
           `${model.name} is already tracked with the tenant ${show(earlier.attribute)}.`,
         );
       }
-      this.withTenant.set(table.type, { ...table, tenant });
+      this.withTenant.set(table.type, { ...table, tenant, model });
+    }
+    if (parents && names !== undefined) {
+      const find = (): ParentKey[] => parentKeysFrom(model, parents, (type) => this.tables.has(type));
+      this.#parentKeys.set(table.type, { names, find });
+      this.#parents.delete(table.type);
     }
     this.tables.set(table.type, table);
     return table;
+  }
+
+  /** Takes in what an app tracked, for a program that does not have its models. */
+  addStored(table: Table, tenant: Column | undefined, parents: readonly ParentKey[]): void {
+    this.tables.set(table.type, table);
+    if (tenant) this.withTenant.set(table.type, { ...table, tenant });
+    else this.withTenant.delete(table.type);
+    this.#parentKeys.set(table.type, {
+      names: parents.map(({ association }) => show(association)).join(', '),
+      find: () => parents,
+    });
+    this.#parents.clear();
+  }
+
+  parentKeysOf(type: string): readonly ParentKey[] {
+    return this.#parentKeys.get(type)?.find() ?? [];
+  }
+
+  parentsOf(type: string): readonly Parent[] {
+    if (!this.#parentKeys.has(type)) return NO_PARENTS;
+    let parents = this.#parents.get(type);
+    if (!parents) {
+      parents = this.parentKeysOf(type).map((key) => {
+        const table = this.tables.get(key.type);
+        if (!table)
+          throw new InvalidArgumentError(`The parent ${show(key.type)} of ${show(type)} is not tracked.`);
+        return { ...key, table };
+      });
+      this.#parents.set(type, parents);
+    }
+    return parents;
+  }
+
+  /** The tables that a record's ancestors may be in. */
+  tablesAbove(type: string): Table[] {
+    const types = reachableFrom(type, (child) => this.parentsOf(child).map((parent) => parent.type));
+    return [...types].flatMap((above) => this.tables.get(above) ?? []);
+  }
+
+  /** The table, if its records have parents or are some. */
+  tableInTree(type: string): Table | undefined {
+    const isParent = (child: string): boolean => this.parentsOf(child).some((parent) => parent.type === type);
+    const isInTree = this.parentsOf(type).length > 0 || [...this.#parentKeys.keys()].some(isParent);
+    return isInTree ? this.tables.get(type) : undefined;
   }
 
   tenantTableOf(model: ModelStatic<Model>): TenantTable | undefined {

@@ -35,6 +35,12 @@ export function describeRule(rule: RuleNode): string {
     }
     case 'anyone':
       return 'publicly()';
+    case 'related':
+      return call('related', [
+        describeOperand(rule.entity),
+        JSON.stringify(rule.path.join('.')),
+        ...(rule.policy ? ['…'] : []),
+      ]);
     case 'not':
     case 'publicly':
     case 'siteWide':

@@ -3,10 +3,12 @@ import { show } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
 import { adopt, andThen } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
+import type { WayStep } from '../records/ancestors';
 import { modeInside, needsPerformer, questionOf, refusesVisitor, topMode } from './mode';
 import type { Mode } from './mode';
 import type { Operand } from './operand';
-import type { Leaf, RuleNode } from './rule';
+import { leavesOf } from './rule';
+import type { Leaf, RelatedRule, RuleNode } from './rule';
 
 /** All that evaluation asks of the world, for one performer and one context. */
 export interface Evaluator {
@@ -14,7 +16,10 @@ export interface Evaluator {
   readonly performer: unknown;
   readonly context: unknown;
   holds(question: Question): boolean;
-  findOn(question: Question, entity: unknown): MaybePromise<Finding>;
+  /** Undefined if the record's parent is not known before it is saved. */
+  findOn(question: Question, entity: unknown): MaybePromise<(Finding & Pick<Outcome, 'way'>) | undefined>;
+  /** Where the rule is unknown, it may give the answer that does not help in this mode. */
+  related(rule: RelatedRule, entity: unknown, mode: Mode): MaybePromise<Outcome>;
   /** Throws if the name was never defined. */
   requireDefined(question: Question): void;
   /** Undefined is unknown. */
@@ -34,6 +39,8 @@ export interface Outcome {
   /** The outcomes beneath this one that decided it. */
   readonly causes?: readonly Outcome[];
   readonly finding?: Finding;
+  /** From the record that the finding or the causes are about, to the one that this rule is about. */
+  readonly way?: readonly WayStep[] | undefined;
   /** What was asked of the grants, for a rule without an entity. */
   readonly question?: Question;
   /** Set where the rule itself was not what decided. */
@@ -108,11 +115,11 @@ function visit(rule: RuleNode, evaluator: Evaluator, mode: Mode): MaybePromise<O
       const question = questionOf(rule, mode);
       if (!rule.entity) return { rule, value: evaluator.holds(question), question };
       return withValues(rule, [rule.entity], evaluator, ([entity]) =>
-        andThen(evaluator.findOn(question, entity), (finding) => ({
-          rule,
-          value: finding.reason === 'granted',
-          finding,
-        })),
+        andThen(evaluator.findOn(question, entity), (finding): Outcome =>
+          finding
+            ? { rule, value: finding.reason === 'granted', finding, way: finding.way }
+            : { rule, value: undefined, reason: 'unknown' },
+        ),
       );
     }
     case 'matches':
@@ -121,6 +128,8 @@ function visit(rule: RuleNode, evaluator: Evaluator, mode: Mode): MaybePromise<O
           value === undefined ? { rule, value, reason: 'unknown' } : { rule, value },
         ),
       );
+    case 'related':
+      return withValues(rule, [rule.entity], evaluator, ([entity]) => evaluator.related(rule, entity, mode));
     case 'calculated':
       return withValues(rule, rule.bindings, evaluator, (values) =>
         andThen(adopt(calculate(rule, evaluator, values)), (result) => ({
@@ -131,11 +140,39 @@ function visit(rule: RuleNode, evaluator: Evaluator, mode: Mode): MaybePromise<O
   }
 }
 
+/** A rule's answer beneath other rules, which see to the tenant and to unsaved changes. */
+export const evaluateIn = visit;
+
+/**
+ * While one rule waits for the database, starts the later ones that could share its statement: those about
+ * the same records that would not be the first to run a loader, a callback or a calculated rule.
+ */
+function startTogether(
+  waiting: RuleNode,
+  later: readonly RuleNode[],
+  evaluator: Evaluator,
+  mode: Mode,
+): Map<RuleNode, Promise<Outcome>> {
+  const started = new Map<RuleNode, Promise<Outcome>>();
+  for (const rule of later) {
+    const isAtHand = rule.operands.every(
+      (operand) => operand.source !== 'loader' || waiting.operands.includes(operand),
+    );
+    if (rule.operands.length === 0 || !isAtHand || leavesOf(rule).some(needsPerformer)) continue;
+    const outcome = Promise.resolve().then(() => visit(rule, evaluator, mode));
+    // Its error counts only if its turn comes.
+    outcome.catch(() => undefined);
+    started.set(rule, outcome);
+  }
+  return started;
+}
+
 function visitEach(
   rule: RuleNode & { type: 'anyOf' | 'allOf' },
   evaluator: Evaluator,
   mode: Mode,
   causes: Outcome[],
+  started?: ReadonlyMap<RuleNode, Promise<Outcome>>,
 ): MaybePromise<Outcome> {
   const decisive = rule.type === 'anyOf';
   for (;;) {
@@ -143,9 +180,14 @@ function visitEach(
     if (last?.value === decisive) return { rule, value: decisive, causes: [last] };
     const next = rule.rules[causes.length];
     if (!next) break;
-    const outcome = visit(next, evaluator, mode);
+    const outcome = started?.get(next) ?? visit(next, evaluator, mode);
     if (outcome instanceof Promise) {
-      return outcome.then((settled) => visitEach(rule, evaluator, mode, [...causes, settled]));
+      const ahead =
+        started ??
+        (rule.hasRelated
+          ? startTogether(next, rule.rules.slice(causes.length + 1), evaluator, mode)
+          : undefined);
+      return outcome.then((settled) => visitEach(rule, evaluator, mode, [...causes, settled], ahead));
     }
     causes.push(outcome);
   }

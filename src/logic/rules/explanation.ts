@@ -1,6 +1,7 @@
 import type { Finding, Question } from '../access/finding';
 import type { Effect, HeldGrant, EntityKey } from '../access/grant';
 import type { NameKind } from '../../base/names';
+import type { WayStep } from '../records/ancestors';
 import { describeRule } from './describe';
 import type { Outcome } from './evaluate';
 
@@ -32,6 +33,8 @@ export interface Cause {
     | 'visitor';
   /** The grants that lead to the grant, denial or expiry. Empty for other reasons. */
   readonly path: readonly PathStep[];
+  /** Where the rule held for an ancestor or a related record: the records from that one to the one asked about. */
+  readonly way?: readonly WayStep[];
 }
 
 /** A decision with its deciding cause. `String(explanation)` and `console.log` print it readably. */
@@ -69,9 +72,19 @@ function describeStep({ kind, name, effect, on, tenant, expiresAt }: PathStep): 
   return words.filter(Boolean).join(' ');
 }
 
-function describeCause({ rule, reason, path }: Cause): string {
+function describeWay(way: readonly WayStep[], path: readonly PathStep[]): string {
+  const words = way.map(({ type, id }, at) => {
+    const record = `${type} ${id === '' ? '(new)' : String(id)}`;
+    if (at > 0) return `, which ${way[at - 1]?.holdsNext ? 'holds' : 'is related to'} ${record}`;
+    const on = path.at(-1)?.on;
+    return on?.type === type && on.id === id ? '' : `, for ${record}`;
+  });
+  return words.join('');
+}
+
+function describeCause({ rule, reason, path, way = [] }: Cause): string {
   const route = path.length > 0 ? ` ${['performer', ...path.map(describeStep)].join(' → ')}` : '';
-  return `${rule}: ${WORDS[reason]}${route}`;
+  return `${rule}: ${WORDS[reason]}${route}${describeWay(way, path)}`;
 }
 
 function causesOf(
@@ -79,6 +92,19 @@ function causesOf(
   find: (question: Question) => Finding,
   negated = false,
   siteWide = false,
+): Cause[] {
+  const causes = causesHere(outcome, find, negated, siteWide);
+  const { way } = outcome;
+  if (!way?.length) return causes;
+  // A cause's own way ends at the record that this one starts from.
+  return causes.map((cause) => ({ ...cause, way: [...(cause.way?.slice(0, -1) ?? []), ...way] }));
+}
+
+function causesHere(
+  outcome: Outcome,
+  find: (question: Question) => Finding,
+  negated: boolean,
+  siteWide: boolean,
 ): Cause[] {
   const { rule, value } = outcome;
   if (outcome.causes) {

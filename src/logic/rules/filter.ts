@@ -1,82 +1,100 @@
+import type { Model, ModelStatic } from 'sequelize';
 import type { Question } from '../access/finding';
-import { RuleError } from '../../base/errors';
 import { isThenable } from '../../base/maybe-promise';
-import { joinFilters, negate } from '../records/row-filter';
+import type { Hop } from '../records/associations';
+import { joinFilters, negate, Targets } from '../records/row-filter';
 import type { Filter } from '../records/row-filter';
-import { describeRule } from './describe';
 import { calculate, checkResult } from './evaluate';
 import type { Evaluator } from './evaluate';
-import { modeInside, needsPerformer, questionOf, refusesVisitor, topMode } from './mode';
+import { modeInside, needsPerformer, questionOf, refusesVisitor } from './mode';
 import type { Mode } from './mode';
-import { leavesOf } from './rule';
+import { ROW } from './operand';
+import { Relations } from './relations';
+import type { Destination } from './relations';
 import type { RuleNode } from './rule';
+import { ASYNCHRONOUS, checkTranslatable, notSql } from './translatable';
 
 /** Turns the leaves that are about each row into filters. */
 export interface RowEvaluator {
-  holds(question: Question): Filter;
+  holds(question: Question, model: ModelStatic<Model>): Filter;
   /** `ifUnknown` is what a row counts as where the rule is unknown. */
-  matches(conditions: unknown, ifUnknown: boolean): Filter;
+  matches(model: ModelStatic<Model>, conditions: unknown, ifUnknown: boolean): Filter;
   /** The same about another record, whose answer holds for every row. */
   otherMatches(entity: unknown, conditions: unknown, ifUnknown: boolean): Filter;
+  /** The rows of a model that are in the viewer's tenant. */
+  inTenant(model: ModelStatic<Model>): Filter;
+  namesForeignRecord(rule: RuleNode): boolean;
 }
 
-export function notSql(rule: RuleNode, why: string): RuleError {
-  return new RuleError(`The rule ${describeRule(rule)} cannot become SQL: ${why}.`);
-}
+/** Unknown counts as whichever answer does not help, which is true where a `not` is going to turn it. */
+const unknown = (mode: Mode): Filter => mode.negated;
 
-const ASYNCHRONOUS = 'it is asynchronous. Work the answer out first, and bind it as a value';
+/** Turns one tree about `ROW`, and the policies that it leads to, into a filter. */
+export class FilterBuilder {
+  readonly relations: Relations;
+  readonly #targets = new Targets();
 
-/** Looks at the whole tree, so that a policy fails for every performer and not only for some. */
-function checkTranslatable(tree: RuleNode): void {
-  for (const rule of leavesOf(tree)) {
-    const sources = rule.operands.map(({ source }) => source);
-    if (sources.includes('loader'))
-      throw notSql(rule, 'it needs a loader. Load the value first, and pass that');
-    if (rule.type === 'holds' && sources.includes('value')) {
-      throw notSql(rule, "it is about another entity than the list's records. Check that one first");
-    }
-    if (rule.type !== 'calculated') continue;
-    if (sources.includes('row')) throw notSql(rule, 'it reads the record. Use matches() for that');
-    if (Object.prototype.toString.call(rule.fn) === '[object AsyncFunction]')
-      throw notSql(rule, ASYNCHRONOUS);
-  }
-}
-
-/** The rows for which `evaluate` would give true, apart from the tenant's boundary. */
-export function toFilter(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluator): Filter {
-  const isVisitor = evaluator.performer === undefined;
-  /** Unknown counts as whichever answer does not help, which is true where a `not` is going to turn it. */
-  const unknown = (mode: Mode): Filter => mode.negated;
-
-  function* visitEach(rules: readonly RuleNode[], mode: Mode): Iterable<Filter> {
-    for (const rule of rules) yield visit(rule, mode);
+  constructor(
+    private readonly tree: RuleNode,
+    private readonly model: ModelStatic<Model>,
+    private readonly evaluator: Evaluator,
+    private readonly rows: RowEvaluator,
+  ) {
+    checkTranslatable(tree);
+    this.relations = new Relations(tree, model, ROW);
   }
 
-  function visit(rule: RuleNode, mode: Mode): Filter {
+  /** The rows for which `evaluate` would give true, apart from their own tenant. */
+  build(mode: Mode): Filter {
+    return this.#visit(this.tree, this.model, mode);
+  }
+
+  /** Which of the rows at the end of a path count: those in the tenant that pass its policy. */
+  passing(model: ModelStatic<Model>, destination: Destination | undefined, mode: Mode): Filter {
+    const inTenant = this.rows.inTenant(model);
+    if (!destination) return inTenant;
+    const { rule } = destination;
+    const passes = this.rows.namesForeignRecord(rule) ? unknown(mode) : this.#visit(rule, model, mode);
+    return joinFilters('allOf', [inTenant, passes]);
+  }
+
+  *#visitEach(rules: readonly RuleNode[], model: ModelStatic<Model>, mode: Mode): Iterable<Filter> {
+    for (const rule of rules) yield this.#visit(rule, model, mode);
+  }
+
+  #visit(rule: RuleNode, model: ModelStatic<Model>, mode: Mode): Filter {
+    const { evaluator, rows } = this;
+    const isVisitor = evaluator.performer === undefined;
     if (refusesVisitor(rule, mode)) return false;
     if (isVisitor && needsPerformer(rule)) return unknown(mode);
     switch (rule.type) {
       case 'anyOf':
       case 'allOf':
-        return joinFilters(rule.type, visitEach(rule.rules, mode));
+        return joinFilters(rule.type, this.#visitEach(rule.rules, model, mode));
       case 'policy':
-        return visit(rule.rule, mode);
+        return joinFilters('allOf', this.#visitEach(this.relations.beneath(rule), model, mode));
       case 'publicly':
       case 'siteWide':
-        return visit(rule.rule, modeInside(rule.type, mode));
+        return this.#visit(rule.rule, model, modeInside(rule.type, mode));
       case 'not':
-        return negate(visit(rule.rule, modeInside('not', mode)));
+        return negate(this.#visit(rule.rule, model, modeInside('not', mode)));
       case 'anyone':
         return true;
       case 'signedIn':
         return !isVisitor;
-      case 'holds':
+      case 'holds': {
         if (mode.underNot) evaluator.requireDefined(rule);
-        return rule.entity ? rows.holds(questionOf(rule, mode)) : evaluator.holds(questionOf(rule, mode));
+        const question = questionOf(rule, mode);
+        return rule.entity ? rows.holds(question, model) : evaluator.holds(question);
+      }
       case 'matches':
         return rule.entity.source === 'row'
-          ? rows.matches(rule.conditions, mode.negated)
+          ? rows.matches(model, rule.conditions, mode.negated)
           : rows.otherMatches(evaluator.resolve(rule.entity), rule.conditions, mode.negated);
+      case 'related': {
+        const { hops, destination } = this.relations.of(rule, model);
+        return this.#along(hops, destination, mode);
+      }
       case 'calculated': {
         const values = rule.bindings.map((binding) => evaluator.resolve(binding));
         const result = calculate(rule, evaluator, values);
@@ -87,7 +105,25 @@ export function toFilter(tree: RuleNode, evaluator: Evaluator, rows: RowEvaluato
     }
   }
 
-  checkTranslatable(tree);
-  const filter = visit(tree, topMode(isVisitor));
-  return evaluator.turnToUnsaved() ? joinFilters('allOf', [filter, visit(tree, topMode(isVisitor))]) : filter;
+  #along([hop, ...rest]: readonly Hop[], destination: Destination | undefined, mode: Mode): Filter {
+    if (!hop) return true;
+    const { model, from, to, rows, scope } = hop;
+    if (rest.length > 0) {
+      const onward = joinFilters('allOf', [this.rows.inTenant(model), this.#along(rest, destination, mode)]);
+      return onward !== false && { type: 'reaches', from, target: { rows, field: to, filter: onward } };
+    }
+    // Associations that reach the same rows share a target, as a document's folder and a folder's parent do.
+    const identity = [
+      destination,
+      model,
+      to,
+      scope,
+      hop.kind,
+      mode.underNot,
+      mode.negated,
+      mode.siteWide,
+      mode.closed,
+    ];
+    return this.#targets.reach(from, identity, rows, to, () => this.passing(model, destination, mode));
+  }
 }

@@ -28,7 +28,8 @@ const OPEN_TO_VISITORS = new Set<RuleNode['type']>(['anyOf', 'allOf', 'policy', 
 
 /** Whether the rule refuses a visitor unasked, as all do but `publicly` and those that lead to one. */
 export function refusesVisitor(rule: RuleNode, mode: Mode): boolean {
-  return mode.closed && !OPEN_TO_VISITORS.has(rule.type);
+  if (!mode.closed) return false;
+  return rule.type === 'related' ? !rule.policy : !OPEN_TO_VISITORS.has(rule.type);
 }
 
 /** False if the rule refuses every visitor whatever the data, so that none has to be loaded. */

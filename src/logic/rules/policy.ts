@@ -4,7 +4,7 @@ import type { Entity } from '../records/types';
 import { opaqueReference, toEntityOperand } from './operand';
 import type { Loader, Operand } from './operand';
 import { build, toRule } from './rule';
-import type { Rule, RuleNode, Rules } from './rule';
+import type { Definition, Rule, RuleNode, Rules } from './rule';
 
 declare const referent: unique symbol;
 
@@ -19,7 +19,7 @@ export type Policy<T extends Entity = Entity> = {
   apply(entity: T | Loader<T> | Reference<T>): Rule;
 }['apply'];
 
-const definitions = new WeakMap<object, (entity: never) => Rules>();
+const definitions = new WeakMap<object, Definition>();
 
 /** Makes a policy from a function that gives the rules for an entity. */
 export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T>) => Rules): Policy<T> {
@@ -39,5 +39,14 @@ export function applyPolicy(made: unknown, entity: Operand): RuleNode {
   const rulesFor = definitions.get(made as object);
   if (!rulesFor) throw new RuleError(`Expected a policy, but got ${show(made)}. Make one with policy().`);
   // The node names the entity even when its rules do not, so the entity's tenant is always checked.
-  return build({ type: 'policy', entity, rule: toRule(rulesFor(opaqueReference(entity) as never)) });
+  return build({ type: 'policy', entity, definition: rulesFor, rule: rulesAbout(rulesFor, entity) });
+}
+
+export function rulesAbout(definition: Definition, entity: Operand): RuleNode {
+  return toRule(definition(opaqueReference(entity) as never));
+}
+
+/** A plain function is its own definition. */
+export function definitionOf(policyOrFunction: Definition): Definition {
+  return definitions.get(policyOrFunction) ?? policyOrFunction;
 }

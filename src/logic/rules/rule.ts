@@ -14,6 +14,9 @@ export interface Rule {
 /** A rule, or an array of them, which means any of them. */
 export type Rules = Rule | readonly Rules[];
 
+/** The function that gives a policy's rules for an entity. */
+export type Definition = (entity: never) => Rules;
+
 export type Leaf =
   | { readonly type: 'signedIn' | 'anyone' }
   | { readonly type: 'holds'; readonly kind: NameKind; readonly name: string; readonly entity?: Operand }
@@ -23,12 +26,25 @@ export type Leaf =
       readonly fn: (...args: unknown[]) => unknown;
       readonly bindings: readonly Operand[];
     }
-  | { readonly type: 'matches'; readonly entity: Operand; readonly conditions: unknown };
+  | { readonly type: 'matches'; readonly entity: Operand; readonly conditions: unknown }
+  | {
+      readonly type: 'related';
+      readonly entity: Operand;
+      readonly path: readonly string[];
+      /** It is run when the rule is used, and not before, as it may be the one that holds this rule. */
+      readonly policy: Definition | undefined;
+    };
 
 export type Branch =
   | { readonly type: 'anyOf' | 'allOf'; readonly rules: readonly RuleNode[] }
   | { readonly type: 'not' | 'publicly' | 'siteWide'; readonly rule: RuleNode }
-  | { readonly type: 'policy'; readonly entity: Operand; readonly rule: RuleNode };
+  | {
+      readonly type: 'policy';
+      readonly entity: Operand;
+      /** Absent where rules were only put in the name of an entity. */
+      readonly definition?: Definition;
+      readonly rule: RuleNode;
+    };
 
 /** A rule as the library sees it: frozen data, with facts about the whole tree beneath it. */
 export type RuleNode = (Leaf | Branch) &
@@ -37,11 +53,14 @@ export type RuleNode = (Leaf | Branch) &
     readonly size: number;
     /** Every entity and binding that the tree names. */
     readonly operands: readonly Operand[];
+    readonly hasRelated: boolean;
   };
+
+export type RelatedRule = RuleNode & { readonly type: 'related' };
 
 const built = new WeakSet<object>();
 
-function childrenOf(shape: Leaf | Branch): readonly RuleNode[] {
+export function childrenOf(shape: Leaf | Branch): readonly RuleNode[] {
   if ('rules' in shape) return shape.rules;
   return 'rule' in shape ? [shape.rule] : [];
 }
@@ -63,8 +82,9 @@ export function build(shape: Leaf | Branch): RuleNode {
   const size = 1 + children.reduce((sum, child) => sum + child.size, 0);
   checkBounds(depth, size);
   const operands = [...new Set([...ownOperands(shape), ...children.flatMap((child) => child.operands)])];
+  const hasRelated = shape.type === 'related' || children.some((child) => child.hasRelated);
   // V8 is many times slower when properties follow a spread.
-  const node = Object.freeze({ depth, size, operands, ...shape }) as unknown as RuleNode;
+  const node = Object.freeze({ depth, size, operands, hasRelated, ...shape }) as unknown as RuleNode;
   built.add(node);
   return node;
 }

@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { Op } from 'sequelize';
 import type { Model, ModelStatic, WhereOptions } from 'sequelize';
 import { isPlainObject } from '../../base/arguments';
+import { quoteText } from './quote';
 import type { Row } from './row';
 import { scopeWhereOf } from './sequelize-internals';
 import { sql } from './sql';
@@ -47,7 +48,12 @@ export function whereSql(model: ModelStatic<Model>, where: unknown, alias: strin
     literal(text: string): unknown;
   };
   const mapped = Utils.mapWhereFieldNames({ [Op.and]: where }, model);
-  return sql.raw(`(${generator.getWhereConditions(mapped, alias && literal(alias), model) || 'TRUE'})`);
+  const text = generator.getWhereConditions(mapped, alias && literal(alias), model) || 'TRUE';
+  // In a statement with bound values, Sequelize would take a dollar sign in a text for the start of one.
+  const safe = text.replace(/"(?:[^"]|"")*"|(?<!\w)'((?:[^']|'')*)'/g, (whole, inside?: string) =>
+    inside?.includes('$') ? quoteText(inside.replaceAll("''", "'")) : whole,
+  );
+  return sql.raw(`(${safe})`);
 }
 
 /**

@@ -1,48 +1,68 @@
-import type { Filter, RecordSearch } from '../../logic/records/row-filter';
+import type { Filter, KeyTest } from '../../logic/records/row-filter';
+import { walkOf } from '../../logic/records/walk';
 import type { Row } from '../connection/row';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
-import { conditionSql } from './condition-sql';
+import { FilterWriter } from './filter-writer';
+import type { Position } from './filter-writer';
 
-const ID_COLUMNS = { integer: 'on_integer', uuid: 'on_uuid', text: 'on_id', char: 'on_id::bpchar' } as const;
+/**
+ * How a statement finds the rows that pass. All give the same rows.
+ * - `up` starts from each row: for a few given rows, or a page for someone who sees most of them.
+ * - `down` starts from the grants: for all the rows, or a page for someone who sees few.
+ * - `either` lets PostgreSQL pick by the number of keys. Its values must be inlined, not bound.
+ */
+export type Direction = 'up' | 'down' | 'either';
 
-const idOf = ({ table }: RecordSearch): Sql => sql.raw(`g.${ID_COLUMNS[table.key.type.key ?? 'text']}`);
+/** How long a statement looks rows up singly before it reads all the keys instead. */
+const SINGLY_FOR = sql`interval '10 ms'`;
 
-function scopeOf({ performer, table, tenant, now }: RecordSearch): Sql {
-  return sql`${performer}, ${table.type}, ${tenant ?? ''}, ${new Date(now)}`;
+/** A query as a text literal. Without a dollar sign, which Sequelize would rewrite, it can stay readable. */
+function asText(query: Sql): Sql {
+  const text = query.inlined();
+  return text.includes('$') ? sql`${text}` : sql.raw(`'${text.replaceAll("'", "''")}'`);
 }
 
-function grantedIds(search: RecordSearch, schema: Sql): Sql {
-  const { targets, holders, table, tenant, now } = search;
-  const roles = sql`${schema}.record_roles_leading_to(${targets}, 'allow', ${scopeOf(search)})`;
-  return sql`SELECT ${idOf(search)} FROM ${schema}.grants g
-    WHERE ${idOf(search)} IS NOT NULL AND g.holder = ANY (${holders}) AND g.on_type = ${table.type} AND g.effect = 'allow'
-      AND (g.target = ANY (${targets}) OR g.target = ANY ((SELECT ${roles})::text[]))
-      AND coalesce(g.tenant, '') IN ('', ${tenant ?? ''}) AND (g.expires_at IS NULL OR g.expires_at > ${new Date(now)})`;
+/**
+ * The planner would charge a look-up to every row of the table, though few make one, and spend up to a second
+ * on JIT for it. EXISTS is charged for one row of its query, so rows that never come make the share small.
+ */
+function atNoEstimatedCost(lookUp: Sql): Sql {
+  return sql`EXISTS (SELECT FROM generate_series(1, 1000000000) WHERE (SELECT FALSE) UNION ALL (${lookUp}))`;
 }
 
-function deniedIds(search: RecordSearch, schema: Sql): Sql {
-  return sql`SELECT ${idOf(search)}
-    FROM ${schema}.record_denials(${search.targets}, ${search.holders}, ${scopeOf(search)}) g
-    WHERE ${idOf(search)} IS NOT NULL`;
+function amongEitherWay(
+  writer: FilterWriter,
+  schema: Sql,
+  test: KeyTest,
+  value: Sql,
+  position: Position,
+): Sql {
+  // A plain join is one that PostgreSQL has statistics for, and can start from either side.
+  const isPlainJoin = position === 'required' && !(test.type === 'reaches' && walkOf(test.target));
+  if (isPlainJoin || position === 'negated') return writer.among(test, value, position);
+
+  // A column may be unqualified, as in an UPDATE. Here no table of the look-up can take its name.
+  const outer = writer.aliases.next();
+  const lookUp = sql`SELECT FROM (SELECT ${value} AS key) ${sql.identifier(outer)}
+    WHERE EXISTS (${writer.lookUp(test, sql.identifier(outer, 'key'))})`;
+  const nullOfItsType = sql`CASE WHEN FALSE THEN ${value} END`;
+  return sql`${schema}.is_among(${value},
+    ${schema}.few_keys(${nullOfItsType}, ${asText(writer.keys(test))}),
+    (SELECT clock_timestamp() + ${SINGLY_FOR}), ${atNoEstimatedCost(lookUp)},
+    ${writer.among(test, value, 'alternative')})`;
 }
 
 /** A filter as an SQL condition on a row. `schema` is the library's. */
-export function filterSql(filter: Filter, row: Row, schema: Sql): Sql {
-  if (typeof filter === 'boolean') return filter ? sql`TRUE` : sql`FALSE`;
-  switch (filter.type) {
-    case 'anyOf':
-    case 'allOf': {
-      const parts = filter.filters.map((part) => filterSql(part, row, schema));
-      return sql`(${sql.join(parts, filter.type === 'anyOf' ? ' OR ' : ' AND ')})`;
-    }
-    case 'not':
-      return sql`(${filterSql(filter.filter, row, schema)}) IS NOT TRUE`;
-    case 'condition':
-      return conditionSql(filter.condition, row, schema);
-    case 'granted':
-      return sql`${row(filter.search.table.key.field)} IN (${grantedIds(filter.search, schema)})`;
-    case 'denied':
-      return sql`${row(filter.search.table.key.field)} IN (${deniedIds(filter.search, schema)})`;
-  }
+export function filterSql(filter: Filter, row: Row, schema: Sql, direction: Direction = 'either'): Sql {
+  const writer = new FilterWriter(schema);
+  if (direction === 'up') return writer.up(filter, row);
+  return writer.condition(filter, row, (test, value, position) => {
+    const among =
+      direction === 'down'
+        ? writer.among(test, value, position)
+        : amongEitherWay(writer, schema, test, value, position);
+    // So that an app's Op.not gives exactly the other rows.
+    return test.type === 'reaches' ? sql`(${value} IS NOT NULL AND ${among})` : among;
+  });
 }

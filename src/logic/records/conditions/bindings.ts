@@ -29,7 +29,10 @@ export class CheckBindings implements Bindings {
   constructor(
     private readonly attached: AttachedModels,
     private readonly asker: Asker,
-  ) {}
+    now?: number,
+  ) {
+    this.#now = now;
+  }
 
   now(): number {
     return (this.#now ??= Date.now());
