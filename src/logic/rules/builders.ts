@@ -4,7 +4,7 @@ import { checkNameOf } from '../../base/names';
 import type { AbilityName, NameKind, PlanName, RoleName, RuleContext } from '../../base/names';
 // eslint-disable-next-line import-x/no-restricted-paths -- only the type of what the app's callbacks are handed
 import type { LoadedPerformer } from '../../features/decisions/types';
-import type { Conditions } from '../records/conditions/types';
+import type { Conditions, OnlyAttributes } from '../records/conditions/types';
 import type { Entity } from '../records/types';
 import { toEntityOperand, toOperand } from './operand';
 import type { Loader } from './operand';
@@ -106,15 +106,16 @@ type RecordOf<Source> =
       : Source;
 
 /** Works the conditions out for each check. A `null` in them, or in their place, makes the rule unknown. */
-export type ConditionsCallback<M> = {
+export type ConditionsCallback<Given> = {
   // Declared as a method so that it may name its own kind of context, such as Express's Request.
-  run(performer: LoadedPerformer, context: RuleContext): Conditions<M, null> | null;
+  run(performer: LoadedPerformer, context: RuleContext): Given;
 }['run'];
 
 /** The record's attributes meet these conditions, which take Sequelize's operators, `me()` and `now`. */
-export function matches<Source extends EntitySource>(
+export function matches<Source extends EntitySource, Given extends Conditions<RecordOf<Source>, null> | null>(
   entity: Source,
-  conditions: Conditions<RecordOf<Source>> | ConditionsCallback<RecordOf<Source>>,
+  conditions:
+    Conditions<RecordOf<Source>> | (ConditionsCallback<Given> & OnlyAttributes<RecordOf<Source>, Given>),
 ): Rule {
   const operand = toEntityOperand('matches()', entity);
   if (typeof conditions === 'function') return build({ type: 'matches', entity: operand, conditions });

@@ -35,3 +35,14 @@ export type Conditions<M = unknown, Absent = never> = (string extends AttributeN
   readonly [Key in typeof Op.and | typeof Op.or | typeof Op.not]?:
     Conditions<M, Absent> | readonly Conditions<M, Absent>[];
 };
+
+type OtherKeys<M, Given> = Given extends object
+  ? string extends keyof Given
+    ? never
+    : Exclude<keyof Given, keyof Conditions<M> | symbol>
+  : never;
+
+/** TypeScript lets a function return more keys than it should, so a misspelt one is looked for here. */
+export type OnlyAttributes<M, Given> = [OtherKeys<M, Given>] extends [never]
+  ? unknown
+  : { readonly noSuchAttribute: OtherKeys<M, Given> };
