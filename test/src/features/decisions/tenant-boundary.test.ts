@@ -1,3 +1,4 @@
+import { DataTypes } from 'sequelize';
 import { calculated, entity, hasAbility, hasRole, policy, role } from 'terminator-authz';
 import { useWorld } from '../../../support/world';
 
@@ -7,6 +8,10 @@ let admin: any, ours: any, theirs: any;
 
 beforeAll(async () => {
   const { terminator, User, Note } = world;
+  const key = { type: DataTypes.INTEGER, primaryKey: true, field: 'invoice_no' };
+  terminator.track(world.sequelize.define('Invoice', { number: key, firm: DataTypes.STRING }), {
+    tenant: 'firm',
+  });
   await terminator.define({ abilities: ['edit'], roles: { admin: {} } });
   const user = await User.create();
   await terminator.grant(user, role('admin'));
@@ -17,7 +22,7 @@ beforeAll(async () => {
 test('a raw row, JSON or an id in place of an entity is an error, also in a branch that is skipped', async () => {
   for (const value of [theirs.toJSON(), [ours, theirs.toJSON()], { id: theirs.id }, theirs.id]) {
     for (const rules of [mayManage(() => value), [hasRole('admin'), hasAbility('edit', () => value)]])
-      await expect(admin.isAuthorized(rules)).rejects.toThrow('no Sequelize instance');
+      await expect(admin.isAuthorized(rules)).rejects.toThrow(/no Sequelize instance.*entity\(Model, id\)/);
   }
   await expect(admin.pick(theirs.toJSON(), { title: hasRole('admin') })).rejects.toThrow('need a record');
 });
@@ -33,11 +38,18 @@ test.each([
   [{ id: 1, org_name: 'globex' }, false],
   [{ id: 1, org: null }, false],
   [{ id: 1, org: 'acme' }, true],
+  [{ number: 1, firm: 'globex' }, false],
+  [{ invoice_no: 1, firm: 'globex' }, false],
   [{ org: 'globex' }, true],
   [{ id: 1 }, true],
   ['globex', true],
 ])('a binding %j is held to the tenant if it looks like a row', async (binding, allowed) => {
   expect(await admin.isAuthorized(calculated(() => true, [binding]))).toBe(allowed);
+});
+
+test('a binding that looks like a row without a tenant suits a performer without one', async () => {
+  const rule = calculated(() => true, [{ id: 1, org: null }]);
+  expect(await world.terminator.isAuthorized(admin, rule, { tenant: null })).toBe(true);
 });
 
 test("a policy about what the app's own loader did not find refuses in a tenant, and only there", async () => {
