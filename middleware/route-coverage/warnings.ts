@@ -49,6 +49,15 @@ function strayLoader(passed: readonly Scope[]): string[] {
   ];
 }
 
+function droppedTenant(passed: readonly Scope[], path: string): string[] {
+  const loaders = passed.flatMap(({ mark }) => (mark.type === 'loader' ? mark : []));
+  const [name] = loaders.flatMap((mark) => tenantParameters(mark, path));
+  if (name === undefined || loaders.at(-1)?.tenant) return [];
+  return [
+    `a second loadPerformer() has no option "tenant", so the grants and denials of :${name} do not count. Repeat the option there`,
+  ];
+}
+
 function missingParameters(passed: readonly Scope[], path: string): string[] {
   if (path.includes(UNREADABLE)) return [];
   return passed.flatMap(({ mark, parameters = [] }) =>
@@ -65,5 +74,12 @@ function missingParameters(passed: readonly Scope[], path: string): string[] {
 /** What is likely wrong with a route although it is guarded. `isPart`: the path may have more above it. */
 export function warningsFor(passed: readonly Scope[], path: string, isPart: boolean): string[] {
   const missing = isPart ? [] : missingParameters(passed, path);
-  return [...new Set([...guardsBeforeTenant(passed, path), ...strayLoader(passed), ...missing])];
+  return [
+    ...new Set([
+      ...guardsBeforeTenant(passed, path),
+      ...strayLoader(passed),
+      ...droppedTenant(passed, path),
+      ...missing,
+    ]),
+  ];
 }

@@ -64,6 +64,14 @@ describe.each(EXPRESSES.filter(({ hasMountPaths }) => hasMountPaths))('on $name'
     expect(warned(listRoutes(only), '')).toEqual([]);
   });
 
+  test('a second loader that drops the tenant gets a warning', () => {
+    const app = createApp()
+      .use('/api', loadPerformer(world.terminator))
+      .use('/v2', loadPerformer(world.terminator, { tenant }));
+    for (const path of ['/api/:org', '/api/me', '/v2/:org', '/:org']) app.get(path, mayRead, handler);
+    expect(warned(listRoutes(app), 'no option "tenant"')).toEqual(['/api/:org']);
+  });
+
   test('record() gets a warning where its parameter is not to be seen', () => {
     const guard = authorize(hasRole('admin', record(world.Post)));
     const app = createApp().get('/right/:id', guard, handler).get('/wrong/:postId', guard, handler);
