@@ -168,7 +168,7 @@ function reading({ s }: MigrationContext): string {
 
     -- While this stays the same, the log and the revisions tell of every change. It changes with the server, when
     -- either table is truncated, and when a trigger is made anew or switched off and on, as in a restore.
-    -- It is NULL while a trigger is off or missing.
+    -- It is NULL while a trigger is missing, off, or lowered so that session_replication_role gets past it.
     CREATE FUNCTION ${s}.origin() RETURNS text STABLE ${AS_OWNER} ${BY_INDEX} AS $fn$
     BEGIN
       RETURN (
@@ -182,10 +182,7 @@ function reading({ s }: MigrationContext): string {
           AND d.refobjid = (SELECT typnamespace FROM pg_type WHERE oid = pg_typeof(NULL::${s}.changes))
         -- Five triggers on each table, less one as a new performer outdates nothing.
         HAVING count(*) FILTER (WHERE c.relname = ANY ('{${watched.join(',')}}')) >= ${String(watched.length * 5 - 1)}
-          AND bool_and(t.tgenabled <> 'D')
-          AND (bool_and(t.tgenabled <> 'O') OR NOT EXISTS (
-            SELECT FROM pg_subscription JOIN pg_database b ON b.oid = subdbid WHERE b.datname = current_database()
-          ))
+          AND bool_and(t.tgenabled IN ('A', 'R'))
       );
     END $fn$;
 

@@ -22,7 +22,7 @@ function originOf({ origin, isStandby, server }: LogReading, expected: string): 
   if (isStandby) throw new Error('The pool is on a standby, which cannot say what has changed.');
   if (origin === null) {
     throw new Error(
-      'A trigger that announces changes is disabled or missing. Unless a restore is under way, run "npx terminator doctor".',
+      'A trigger that announces changes is missing, disabled or lowered. Unless a restore is under way, run "npx terminator doctor --fix".',
     );
   }
   return origin;

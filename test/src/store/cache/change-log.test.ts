@@ -139,7 +139,9 @@ describe.each(['TRUNCATE', 'DELETE FROM'])('a cleaner that runs %s', (verb) => {
 });
 
 describe('a change made while the triggers are disabled', () => {
-  const [OFF, ON] = ['DISABLE', 'ENABLE'].map((verb) => `ALTER TABLE terminator.grants ${verb} TRIGGER USER`);
+  const [OFF, ON] = ['DISABLE', 'ENABLE ALWAYS'].map(
+    (verb) => `ALTER TABLE terminator.grants ${verb} TRIGGER announce_update`,
+  );
   const editRole = `UPDATE terminator.grants SET effect = 'deny' WHERE holder_role_id IS NOT NULL`;
   afterEach(() => query(world.url, `${ON}; ${EMPTY_THE_ROLE}`));
 
@@ -148,6 +150,17 @@ describe('a change made while the triggers are disabled', () => {
     await query(world.url, `${OFF}; ${editRole}; ${ON}`);
     await catchUp();
     expect([await may(ann), await may(ann, t)]).toEqual([false, false]);
+  });
+
+  test('or lowered to fire on ordinary sessions only counts too', async () => {
+    await query(world.url, 'ALTER TABLE terminator.grants ENABLE TRIGGER announce_update');
+    await query(world.url, 'ALTER TABLE terminator.grants ENABLE TRIGGER announce_row');
+    await catchUp();
+    expect(await may(ann)).toBe(true);
+    await query(world.url, `SET session_replication_role = replica; ${editRole}`);
+    await catchUp();
+    expect(await may(ann)).toBe(false);
+    await query(world.url, 'ALTER TABLE terminator.grants ENABLE REPLICA TRIGGER announce_row');
   });
 
   test('counts at once, as the cache is off meanwhile', async () => {
