@@ -28,9 +28,12 @@ export interface Grant extends Model {
   holderPerformerId: Key | null;
   holderRoleId: Key | null;
   holderPlanId: Key | null;
+  holderGroupId: Key | null;
   abilityId: Key | null;
   roleId: Key | null;
   planId: Key | null;
+  /** Set for a membership. */
+  groupId: Key | null;
   effect: 'allow' | 'deny';
   onType: string | null;
   onId: string | null;
@@ -102,9 +105,11 @@ export function defineModels(sequelize: Sequelize, schema: string, idType: IdTyp
       holderPerformerId: key,
       holderRoleId: key,
       holderPlanId: key,
+      holderGroupId: key,
       abilityId: key,
       roleId: key,
       planId: key,
+      groupId: key,
       effect: { type: DataTypes.TEXT, defaultValue: 'allow' },
       onType: DataTypes.TEXT,
       onId: DataTypes.TEXT,

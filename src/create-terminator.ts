@@ -10,6 +10,7 @@ import { expectAwait } from './base/unawaited';
 import { define } from './features/grants/define';
 import { grantsOf, grantsOn, whoCan } from './features/grants/lists';
 import { removeDefinition, removePerformer, setRoles, writeGrants } from './features/grants/write';
+import { groupCalls } from './features/groups/calls';
 import { Attachments } from './features/performers/attach';
 import { admit, Guards, runAuthorized } from './features/decisions/guards';
 import { performerByIdentifier } from './features/performers/identifiers';
@@ -124,6 +125,7 @@ export function createTerminator(options: TerminatorOptions): Terminator {
     whoCan: (ability: unknown, ...rest: unknown[]) => whoCan(core, ability, rest),
 
     ...auditCalls(core),
+    ...groupCalls(core),
     ...planCalls(core),
     ...policyCalls(core),
   };

@@ -3,6 +3,7 @@ import type { Definition, Models, Performer } from '../models';
 import type { AuditCalls } from './features/audit/calls';
 import type { CacheStats } from './store/cache/access-source';
 import type { Definitions } from './features/grants/define';
+import type { GroupCalls } from './features/groups/calls';
 import type { WhoCanOptions } from './features/grants/lists';
 import type { Holder, Target } from './features/grants/references';
 import type { DenyOptions, GrantOptions, RevokeOptions, TenantOptions } from './features/grants/terms';
@@ -26,7 +27,7 @@ import type { PerformerInfo } from './store/decisions/who-can';
 export type Deniable = AbilityOrPattern | Definition;
 
 /** Performers, roles, plans and abilities in one PostgreSQL schema. */
-export interface Terminator extends AuditCalls, PlanCalls, PolicyCalls {
+export interface Terminator extends AuditCalls, GroupCalls, PlanCalls, PolicyCalls {
   readonly models: Models;
 
   /** Brings the schema, and attached and tracked tables, up to date. Safe from many processes at once. */
@@ -47,14 +48,30 @@ export interface Terminator extends AuditCalls, PlanCalls, PolicyCalls {
 
   /** Adds what is missing and updates display names, in one transaction. It removes nothing and alters no grant. */
   define(definitions: Definitions, options?: WriteOptions): Promise<void>;
-  /** Granting again changes only an `expiresAt` or `limit` that is given. */
-  grant(holder: Holder, target: Target | readonly Target[], options?: GrantOptions): Promise<void>;
+  /** Every holder gets every target on every `on`. Granting again changes only an `expiresAt` or `limit` that is given. */
+  grant(
+    holder: Holder | readonly Holder[],
+    target: Target | readonly Target[],
+    options?: GrantOptions,
+  ): Promise<void>;
   /** Removes exactly the grant with this `on` and `tenant`, if there is one. Never a denial. */
-  revoke(holder: Holder, target: Target | readonly Target[], options?: RevokeOptions): Promise<void>;
+  revoke(
+    holder: Holder | readonly Holder[],
+    target: Target | readonly Target[],
+    options?: RevokeOptions,
+  ): Promise<void>;
   /** A denial beats every grant of the ability. */
-  deny(holder: Holder, ability: Deniable | readonly Deniable[], options?: DenyOptions): Promise<void>;
+  deny(
+    holder: Holder | readonly Holder[],
+    ability: Deniable | readonly Deniable[],
+    options?: DenyOptions,
+  ): Promise<void>;
   /** Removes exactly the denial with this `on` and `tenant`, if there is one. */
-  removeDeny(holder: Holder, ability: Deniable | readonly Deniable[], options?: RevokeOptions): Promise<void>;
+  removeDeny(
+    holder: Holder | readonly Holder[],
+    ability: Deniable | readonly Deniable[],
+    options?: RevokeOptions,
+  ): Promise<void>;
   /** Makes these the subject's roles in one tenant, or in none. Roles `on` an entity stay. */
   setRoles(subject: Subject, names: readonly RoleName[], options?: TenantOptions): Promise<void>;
 

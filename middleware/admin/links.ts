@@ -24,7 +24,8 @@ export function href(page: string, parameters: Parameters = {}): string {
 
 export type Destination = readonly [page: string, parameters?: Parameters];
 
-export function linkTo({ kind, name }: { kind: NameKind; name: string }): Link {
+export function linkTo({ kind, name }: { kind: NameKind | 'group'; name: string }): Link {
+  if (kind === 'group') return { text: `group ${name}`, href: href('audit') };
   return { kind, text: name, href: href(kind, { name }) };
 }
 

@@ -65,7 +65,10 @@ export interface Step {
   readonly isExpired: boolean;
 }
 
-export function toStep(target: { kind: NameKind; name: string }, grant: Terms & { effect: Effect }): Step {
+export function toStep(
+  target: { kind: NameKind | 'group'; name: string },
+  grant: Terms & { effect: Effect },
+): Step {
   return {
     link: linkTo(target),
     terms: termsInWords(grant),

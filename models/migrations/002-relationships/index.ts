@@ -1,11 +1,17 @@
 import type { Migration } from '../migration';
 import { appTables } from './app-tables';
 import { changeLog } from './change-log';
+import { covers } from './covers';
+import { groupAudit } from './group-audit';
+import { groupDenials } from './group-denials';
+import { groups } from './groups';
 import { keptPlans } from './kept-plans';
 import { links } from './links';
 import { lists } from './lists';
+import { nesting } from './nesting';
 import { readers } from './readers';
 import { recordReferences } from './record-references';
+import { recordRoles } from './record-roles';
 
 const parts = [
   readers,
@@ -14,6 +20,12 @@ const parts = [
   links,
   lists,
   keptPlans,
+  groups,
+  nesting,
+  groupAudit,
+  groupDenials,
+  recordRoles,
+  covers,
   // Last, as it names columns of the parts above.
   recordReferences,
 ];

@@ -9,7 +9,10 @@ interface Reference {
 }
 
 /** Wherever the library's tables name the app's. Such rows go with their record, and follow a new key or name. */
-const REFERENCES: readonly Reference[] = [{ table: 'grants', type: 'on_type', record: 'on_id' }];
+const REFERENCES: readonly Reference[] = [
+  { table: 'grants', type: 'on_type', record: 'on_id' },
+  { table: 'groups', type: 'on_type', record: 'on_id' },
+];
 
 export function recordReferences({ s }: MigrationContext): string {
   const toRecords = REFERENCES.flatMap(({ record, ...rest }) => (record ? [{ ...rest, record }] : []));
@@ -52,12 +55,14 @@ export function recordReferences({ s }: MigrationContext): string {
 
     CREATE FUNCTION ${s}.is_type_referenced(of_type text) RETURNS boolean LANGUAGE plpgsql STABLE AS $fn$
     BEGIN
-      RETURN ${REFERENCES.map(({ table, type }) => `EXISTS (SELECT FROM ${s}.${table} WHERE ${type} = of_type)`).join(' OR ')};
+      RETURN ${REFERENCES.map(({ table, type }) => `EXISTS (SELECT FROM ${s}.${table} WHERE ${type} = of_type)`).join(' OR ')}
+        OR EXISTS (SELECT FROM ${s}.abilities WHERE of_type = ANY (covers));
     END $fn$;
 
     CREATE FUNCTION ${s}.rename_type(old_type text, new_type text) RETURNS void LANGUAGE plpgsql AS $fn$
     BEGIN
       ${REFERENCES.map(({ table, type }) => `UPDATE ${s}.${table} SET ${type} = new_type WHERE ${type} = old_type;`).join('\n')}
+      UPDATE ${s}.abilities SET covers = array_replace(covers, old_type, new_type) WHERE old_type = ANY (covers);
     END $fn$;
   `;
 }

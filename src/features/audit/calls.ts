@@ -1,7 +1,7 @@
 import { checkName, checkOptions, checkText, isPlainObject, show } from '../../base/arguments';
 import type { Core } from '../instance/core';
 import { InvalidArgumentError } from '../../base/errors';
-import { toHolder, toTargets } from '../grants/references';
+import { textOf, toHolder, toTargets } from '../grants/references';
 import type { Holder, Target } from '../grants/references';
 import { PAGE_OPTIONS, readPage } from '../instance/pages';
 import type { Page, PageOptions } from '../instance/pages';
@@ -48,15 +48,18 @@ async function selectHolder(core: Core, given: unknown, options: ReadOptions): P
   if (isPlainObject(given) && Object.keys(given).join() === 'identifier')
     return { identifier: checkName("The performer's identifier", given.identifier) };
   const holder = await toHolder(core, given, core.db.runner(core.db.transactionOf(options)));
-  return { holder: `${holder.kind}:${holder.kind === 'performer' ? String(holder.id) : holder.name}` };
+  return { holder: textOf(holder) };
 }
 
 export async function toSelection(core: Core, options: AuditOptions): Promise<AuditSelection> {
   const { holder, target, actor, since, until } = options;
-  const [named] = target === undefined ? [] : toTargets(core, [target]);
+  const [named] =
+    target === undefined
+      ? []
+      : await toTargets(core, [target], core.db.runner(core.db.transactionOf(options)));
   return {
     ...(holder !== undefined && (await selectHolder(core, holder, options))),
-    target: named && `${named.kind}:${named.name}`,
+    target: named && textOf(named),
     actor: actor === undefined ? undefined : checkText('The actor', actor),
     since: since === undefined ? undefined : toTime('since', since),
     until: until === undefined ? undefined : toTime('until', until),

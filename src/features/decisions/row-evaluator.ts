@@ -1,8 +1,7 @@
 import type { Model, ModelStatic } from 'sequelize';
-import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
+import { find, holdersOf, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
-import { reach, SELF } from '../../logic/access/grant';
-import type { HeldGrant } from '../../logic/access/grant';
+import { SELF } from '../../logic/access/grant';
 import { show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { CheckBindings } from '../../logic/records/conditions/bindings';
@@ -10,7 +9,7 @@ import { answerFilter, matchFilter, valueFilter } from '../../logic/records/cond
 import { judgeRecord, matchOf } from '../../logic/records/conditions/record-match';
 import type { MatchScope, Versions } from '../../logic/records/conditions/record-match';
 import { joinFilters, negate, Targets } from '../../logic/records/row-filter';
-import type { Filter, RecordSearch } from '../../logic/records/row-filter';
+import type { Filter } from '../../logic/records/row-filter';
 import { tableOf } from '../../logic/records/table';
 import type { Table } from '../../logic/records/table';
 import { tenantColumnOf } from '../../logic/records/tracking';
@@ -56,10 +55,8 @@ export class ViewerRows implements RowEvaluator {
       return find(access, onType, NO_RECORD_GRANTS, this.now).reason;
     };
 
-    const denying = { ...this.#holders(), tenant, targets, now: this.now };
-    const allowing = siteWide
-      ? { ...denying, ...this.#holders((grant) => grant.tenant === null), tenant: null }
-      : denying;
+    const denying = { holders: this.#holders(false), tenant, targets, now: this.now };
+    const allowing = siteWide ? { ...denying, holders: this.#holders(true), tenant: null } : denying;
     const granted = (table: Table, isAncestor: boolean): Filter =>
       reasonOn(table, isAncestor) === 'granted' || { type: 'granted', search: { ...allowing, table } };
     const denied = (table: Table, isAncestor: boolean): Filter =>
@@ -102,11 +99,11 @@ export class ViewerRows implements RowEvaluator {
     return !model || this.inTenant(model);
   }
 
-  #holders(follows?: (grant: HeldGrant) => boolean): Pick<RecordSearch, 'performer' | 'holders'> {
+  #holders(siteWide: boolean): string[] {
     const { access, performerId } = this.state;
     const self = performerId === null ? SELF : keyOf({ kind: 'performer', id: performerId });
-    const reached = [...reach(access.graph, SELF, this.now, follows).keys()];
-    return { performer: self, holders: reached.map((holder) => (holder === SELF ? self : holder)) };
+    const reached = [...holdersOf(access, siteWide, this.now).keys()];
+    return reached.map((holder) => (holder === SELF ? self : holder));
   }
 
   /** The rows that pass `test`, or that have an ancestor which does, by a way whose every step `passesDown`. */

@@ -13,8 +13,9 @@ import { readFacts } from '../../store/decisions/record-facts';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { findWhoCan } from '../../store/decisions/who-can';
 import type { PerformerInfo } from '../../store/decisions/who-can';
-import { findIds } from '../../store/tables/definitions';
-import { NameIds, namesIn, toHolder } from './references';
+import { findCovers } from '../../store/tables/definitions';
+import { Ends } from './ends';
+import { toHolder } from './references';
 
 export interface WhoCanOptions extends PageOptions {
   /** As if each performer were loaded for this tenant. */
@@ -39,8 +40,8 @@ export async function grantsOf(core: Core, given: unknown, options: PageOptions)
   checkOptions('grantsOf()', options, PAGE_OPTIONS);
   const runner = await core.db.read(options);
   const holder = await toHolder(core, given, runner);
-  const ids = await NameIds.find(runner, namesIn(holder));
-  return pageOfGrants(runner, { holder: keyOf(ids.ofHolder(holder)) }, options);
+  const stored = (await Ends.find(core, runner, [holder], 'read')).of(holder);
+  return stored ? pageOfGrants(runner, { holder: keyOf(stored.key) }, options) : { items: [], next: null };
 }
 
 export async function grantsOn(core: Core, entity: unknown, options: PageOptions): Promise<Page<GrantInfo>> {
@@ -85,14 +86,14 @@ export async function whoCan(
   const runner = await core.db.read(options);
   const entityKey = entity === undefined ? undefined : await core.entities.of(entity, runner.transaction);
   // As in a check, nobody has an ability that was never defined.
-  const isPossible =
-    (await findIds(runner, 'ability', [ability])).size > 0 &&
-    (await isInTenant(core, runner, entityKey, tenant));
+  const covers = await findCovers(runner, ability);
+  const isCovered = entityKey && covers?.includes(entityKey.type);
+  const isPossible = covers !== undefined && (await isInTenant(core, runner, entityKey, tenant));
   return readPage(
     options,
     runner.idType,
     async (after, count) =>
-      isPossible ? findWhoCan(runner, { ability, entityKey, tenant }, after, count) : [],
+      isPossible ? findWhoCan(runner, { ability, entityKey, isCovered, tenant }, after, count) : [],
     ({ performerId }) => performerId,
   );
 }

@@ -5,10 +5,15 @@ import { InvalidArgumentError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
 import { checkNameOf, isPattern, NAME_KINDS, PLURALS } from '../../base/names';
 import type { AbilityOrPattern, NameKind, PlanName, RoleName } from '../../base/names';
-import { isRowOf, requirePerformerId } from '../performers/subject';
+import { addressOf } from '../../logic/access/group';
+import type { GroupInfo } from '../../logic/access/group';
+import { isHolderKind } from '../../logic/access/kinds';
+import { NamedGroup } from '../../logic/records/group-reference';
+import type { GroupReference } from '../../logic/records/group-reference';
+import { toGroup } from '../groups/stored-groups';
+import { isRowOf, performerIdsOf } from '../performers/subject';
 import type { Subject } from '../instance/subject';
 import { findIds, putDefinitions, unknownNameError } from '../../store/tables/definitions';
-import type { GrantIdentity } from '../../store/tables/grants';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 
 /** A role or plan by name, as `role()` and `plan()` give it. */
@@ -17,18 +22,19 @@ export interface BundleReference {
   readonly name: string;
 }
 
-/** Who is granted something: a subject, a role or a plan. */
-export type Holder = Subject | BundleReference | Definition;
+/** Who is granted something: a subject, a group, a role or a plan. */
+export type Holder = Subject | GroupReference | BundleReference | Definition;
 
-/** What is granted: an ability's name or a pattern, a role or a plan. */
-export type Target = AbilityOrPattern | BundleReference | Definition;
+/** What is granted: an ability's name or a pattern, a role, a plan, or membership of a group. */
+export type Target = AbilityOrPattern | GroupReference | BundleReference | Definition;
 
 export interface NameReference {
   readonly kind: NameKind;
   readonly name: string;
 }
 
-export type HolderReference = BundleReference | { readonly kind: 'performer'; readonly id: Key };
+export type HolderReference = BundleReference | GroupInfo | { readonly kind: 'performer'; readonly id: Key };
+export type TargetReference = NameReference | GroupInfo;
 
 /** Only what role() and plan() made is a reference: a request's body could have the same shape. */
 const made = new WeakSet<object>();
@@ -58,27 +64,58 @@ function toNameReference(core: Core, value: unknown): NameReference | undefined 
   return { kind, name: checkNameOf(kind, identifier) };
 }
 
+/** One text for each holder and target, as the audit log has it. */
+export function textOf(reference: HolderReference | TargetReference): string {
+  if (reference.kind === 'performer') return `performer:${String(reference.id)}`;
+  return `${reference.kind}:${reference.kind === 'group' ? addressOf(reference) : reference.name}`;
+}
+
+function distinct<Reference extends HolderReference | TargetReference>(references: Reference[]): Reference[] {
+  return [...new Map(references.map((reference) => [textOf(reference), reference])).values()];
+}
+
+/** Without repeats, and with the subjects last. */
+export async function toHolders(
+  core: Core,
+  given: readonly unknown[],
+  runner: SqlRunner,
+): Promise<HolderReference[]> {
+  const [holders, subjects]: [HolderReference[], unknown[]] = [[], []];
+  for (const holder of given) {
+    const named =
+      holder instanceof NamedGroup ? await toGroup(core, holder, runner) : toNameReference(core, holder);
+    if (!named) subjects.push(holder);
+    else if (isHolderKind(named.kind)) holders.push(named as HolderReference);
+    else
+      throw new InvalidArgumentError('An ability holds nothing. Pass a subject, a group, a role or a plan.');
+  }
+  const ids = subjects.length > 0 ? await performerIdsOf(core, subjects, runner) : [];
+  return distinct([...holders, ...ids.map((id) => ({ kind: 'performer', id }) as const)]);
+}
+
 export async function toHolder(core: Core, holder: unknown, runner: SqlRunner): Promise<HolderReference> {
-  const named = toNameReference(core, holder);
-  if (!named) return { kind: 'performer', id: await requirePerformerId(core, holder, runner) };
-  if (named.kind === 'ability')
-    throw new InvalidArgumentError('An ability holds nothing. Pass a subject, a role or a plan.');
-  return { kind: named.kind, name: named.name };
+  return (await toHolders(core, [holder], runner))[0] as HolderReference;
+}
+
+function toNamedTarget(core: Core, target: unknown): NameReference {
+  if (typeof target === 'string') return { kind: 'ability', name: checkNameOf('ability', target) };
+  const named = toNameReference(core, target);
+  if (named) return named;
+  throw new InvalidArgumentError(
+    `Expected an ability's name, role(name), plan(name) or group(name), but got ${show(target)}.`,
+  );
 }
 
 /** Without repeats. */
-export function toTargets(core: Core, given: unknown): NameReference[] {
+export async function toTargets(core: Core, given: unknown, runner: SqlRunner): Promise<TargetReference[]> {
   const list: readonly unknown[] = Array.isArray(given) ? given : [given];
   checkCount('targets', list.length, LIMITS.batch);
-  const targets = Array.from(list, (target): NameReference => {
-    if (typeof target === 'string') return { kind: 'ability', name: checkNameOf('ability', target) };
-    const named = toNameReference(core, target);
-    if (named) return named;
-    throw new InvalidArgumentError(
-      `Expected an ability's name, role(name) or plan(name), but got ${show(target)}.`,
+  const targets: TargetReference[] = [];
+  for (const target of list)
+    targets.push(
+      target instanceof NamedGroup ? await toGroup(core, target, runner) : toNamedTarget(core, target),
     );
-  });
-  return [...new Map(targets.map((target) => [`${target.kind}:${target.name}`, target])).values()];
+  return distinct(targets);
 }
 
 /** The keys of names. */
@@ -91,7 +128,7 @@ export class NameIds {
     names: Iterable<NameReference>,
     { addPatterns = false } = {},
   ): Promise<NameIds> {
-    const wanted = { ability: new Set<string>(), role: new Set<string>(), plan: new Set<string>() };
+    const wanted: Record<NameKind, Set<string>> = { ability: new Set(), role: new Set(), plan: new Set() };
     for (const { kind, name } of names) wanted[kind].add(name);
     const patterns = new Set([...wanted.ability].filter(isPattern));
     if (addPatterns)
@@ -101,10 +138,10 @@ export class NameIds {
         [...patterns].map((identifier) => ({ identifier })),
       );
 
-    const ids = {
-      ability: new Map<string, string>(),
-      role: new Map<string, string>(),
-      plan: new Map<string, string>(),
+    const ids: Record<NameKind, Map<string, string>> = {
+      ability: new Map(),
+      role: new Map(),
+      plan: new Map(),
     };
     for (const kind of NAME_KINDS) {
       ids[kind] = await findIds(runner, kind, wanted[kind]);
@@ -125,14 +162,6 @@ export class NameIds {
     if (id === undefined) throw new Error(`The ${kind} ${show(name)} was not looked up.`);
     return { kind, id };
   }
-
-  ofHolder(holder: HolderReference): GrantIdentity['holder'] {
-    return holder.kind === 'performer' ? holder : this.of(holder);
-  }
-}
-
-export function namesIn(holder: HolderReference): NameReference[] {
-  return holder.kind === 'performer' ? [] : [holder];
 }
 
 /** A bare name is an ability's, so a role or plan is easily taken for one. */

@@ -1,11 +1,13 @@
 import type { Effect, Limit } from '../../logic/access/grant';
-import { checkLabel, checkOptions, show } from '../../base/arguments';
+import { checkLabel, checkOptions, checkText, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
-import type { NameKind, Tenant } from '../../base/names';
+import { LIMITS } from '../../base/limits';
+import type { Tenant } from '../../base/names';
+import { MAY_HOLD } from '../../logic/access/kinds';
+import type { HolderKind, TargetKind } from '../../logic/access/kinds';
 import { timestamp } from '../../logic/records/column-types';
 import type { Entity } from '../../logic/records/types';
 import type { WriteOptions } from '../../store/connection/database';
-import type { HolderKind } from '../../store/tables/grants';
 
 export interface TenantOptions extends WriteOptions {
   /** Counts only for a performer loaded for this tenant. Present but empty, it throws. */
@@ -13,8 +15,8 @@ export interface TenantOptions extends WriteOptions {
 }
 
 export interface RevokeOptions extends TenantOptions {
-  /** One record, or a whole type. Present but empty, it throws. */
-  readonly on?: Entity;
+  /** One record, a whole type, or several of them. Present but empty, it throws. */
+  readonly on?: Entity | readonly Entity[];
 }
 
 export interface DenyOptions extends RevokeOptions {
@@ -42,6 +44,10 @@ export function checkPresent(options: object): void {
 
 export function tenantOfWrite({ tenant }: TenantOptions): string | null {
   return tenant === undefined ? null : checkLabel('The tenant', tenant);
+}
+
+export function toDisplayName(name: unknown): string | null | undefined {
+  return name === undefined || name === null ? name : checkText('The display name', name, LIMITS.prose);
 }
 
 export function toExpiry(expiresAt: unknown): string | null {
@@ -76,7 +82,7 @@ export function toLimit(given: unknown): Limit | null {
 
 export interface GrantShape {
   readonly holder: HolderKind;
-  readonly target: NameKind;
+  readonly target: TargetKind;
   readonly effect: Effect;
   readonly hasOn: boolean;
   readonly hasLimit: boolean;
@@ -89,11 +95,21 @@ export function checkShape({ holder, target, effect, hasOn, hasLimit }: GrantSha
   };
   if (effect === 'deny' && target !== 'ability')
     refuse(`Only abilities can be denied. Revoke the ${target} instead.`);
-  if (holder === 'plan' && target === 'role')
-    refuse('A plan can hold abilities and other plans, but no role.');
-  if (hasOn && target === 'plan') refuse('A plan cannot be granted "on" an entity.');
-  if (hasOn && target === 'role' && holder !== 'performer')
-    refuse('Only a performer can hold a role "on" an entity.');
+  const holding = MAY_HOLD[holder][target];
+  if (holding === 'never') {
+    refuse(
+      target === 'group'
+        ? `A ${holder} cannot be a member of a group. Grant the ${holder} to the group instead.`
+        : `A ${holder} can hold abilities and other ${holder}s, but no ${target}.`,
+    );
+  }
+  if (hasOn && holding !== 'anywhere') {
+    refuse(
+      MAY_HOLD.performer[target] === 'anywhere'
+        ? `Only a performer or a group can hold a ${target} "on" an entity.`
+        : `A ${target} cannot be granted "on" an entity.`,
+    );
+  }
   if (hasLimit && (target !== 'ability' || hasOn || effect === 'deny')) {
     refuse(
       'A limit belongs on the grant of an ability without "on". For a role or plan, set it on the ability in it.',

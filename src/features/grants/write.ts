@@ -1,4 +1,5 @@
-import type { Effect } from '../../logic/access/grant';
+import type { Effect, EntityKey } from '../../logic/access/grant';
+import { isBuiltIn } from '../../logic/access/group';
 import { checkCount, checkOptions, show } from '../../base/arguments';
 import type { Core } from '../instance/core';
 import { InvalidArgumentError } from '../../base/errors';
@@ -9,11 +10,15 @@ import { requirePerformerId } from '../performers/subject';
 import { WRITE_OPTIONS } from '../../store/connection/database';
 import type { WriteOptions } from '../../store/connection/database';
 import { deleteDefinition } from '../../store/tables/definitions';
-import { keepOnlyRoles, putGrants, removeGrants } from '../../store/tables/grants';
-import type { Changeable, GrantIdentity } from '../../store/tables/grants';
+import { changeGrants, lockGrants } from '../../store/tables/grants';
+import type { Changeable, NewGrant, Review } from '../../store/tables/grants';
 import { deletePerformer, lockPerformer } from '../../store/tables/performers';
 import type { SqlRunner } from '../../store/connection/sql-runner';
-import { NameIds, namesIn, toHolder, toTargets } from './references';
+import { tenantsOfRecords } from '../groups/stored-groups';
+import { Ends, mixesTenants, tenantOfGrant } from './ends';
+import type { End } from './ends';
+import { NameIds, toHolders, toTargets } from './references';
+import type { HolderReference, TargetReference } from './references';
 import { checkPresent, checkShape, tenantOfWrite, toExpiry, toLimit } from './terms';
 import type { GrantOptions, TenantOptions } from './terms';
 
@@ -25,46 +30,116 @@ const CALLS = {
   removeDeny: { effect: 'deny', adds: false, terms: ['expiresAt'] },
 } as const satisfies Record<string, { effect: Effect; adds: boolean; terms: Changeable[] }>;
 
+/** The most grants that one call makes or removes: holders × targets × records. */
+const MOST_GRANTS = 1_000_000;
+
+/** An empty array is refused, as it is what a failed look-up gives. */
+function oneOrMore(what: string, given: unknown): readonly unknown[] {
+  if (!Array.isArray(given)) return [given];
+  if (given.length === 0) throw new InvalidArgumentError(`The array of ${what} is empty. Pass at least one.`);
+  checkCount(what, given.length, LIMITS.batch);
+  return given;
+}
+
+async function toEntityKeys(
+  core: Core,
+  entities: readonly unknown[],
+  runner: SqlRunner,
+): Promise<EntityKey[]> {
+  const keys = new Map<string, EntityKey>();
+  for (const entity of entities) {
+    const key = await core.entities.of(entity, runner.transaction);
+    keys.set(`${key.type}\0${key.id ?? ''}`, key);
+  }
+  return [...keys.values()];
+}
+
+function checkShapes(
+  holders: readonly HolderReference[],
+  targets: readonly TargetReference[],
+  terms: { effect: Effect; hasOn: boolean; hasLimit: boolean },
+): void {
+  for (const holder of new Set(holders.map(({ kind }) => kind))) {
+    for (const target of new Set(targets.map(({ kind }) => kind))) checkShape({ holder, target, ...terms });
+  }
+  const builtIn = targets.find((target) => target.kind === 'group' && isBuiltIn(target));
+  if (builtIn)
+    throw new InvalidArgumentError(
+      `group.${builtIn.name} takes no members: every performer is in it already.`,
+    );
+}
+
+/** A tenant's group gets nothing on another tenant's record. */
+async function checkRecordTenants(
+  core: Core,
+  runner: SqlRunner,
+  holders: readonly End<unknown>[],
+  records: readonly EntityKey[],
+): Promise<void> {
+  const bound = new Map(
+    holders.flatMap((holder) => (holder.bound ? [[holder.bound.tenant, holder.bound]] : [])),
+  );
+  if (bound.size === 0) return;
+  for (const tenants of (await tenantsOfRecords(core, runner, records)).values()) {
+    for (const tenant of new Set(tenants.values())) {
+      for (const each of bound.values())
+        if (tenant !== null && tenant !== each.tenant) throw mixesTenants(each, tenant);
+    }
+  }
+}
+
+/** Every holder, with every target, on every entity. */
 export async function writeGrants(
   core: Core,
   call: keyof typeof CALLS,
-  givenHolder: unknown,
+  givenHolders: unknown,
   givenTargets: unknown,
   options: GrantOptions,
+  review?: Review,
 ): Promise<void> {
   const { effect, adds, terms } = CALLS[call];
   checkOptions(`${call}()`, options, ['on', 'tenant', ...terms, ...WRITE_OPTIONS]);
   checkPresent(options);
-  const targets = toTargets(core, givenTargets);
-  const tenant = tenantOfWrite(options);
+  const listedHolders = oneOrMore('holders', givenHolders);
+  const entities = options.on === undefined ? [] : oneOrMore('entities in "on"', options.on);
+  const named = tenantOfWrite(options);
   const expiresAt = toExpiry(options.expiresAt);
   const limit = toLimit(options.limit);
-  const { on: entity } = options;
   // A role granted by hand is no longer the identity provider's to take away.
-  const changes: Changeable[] = ['source', ...terms.filter((term) => term in options)];
+  const overwrite: Changeable[] = ['source', ...terms.filter((term) => term in options)];
 
   await core.db.write(options, async (runner) => {
-    const holder = await toHolder(core, givenHolder, runner);
-    for (const { kind } of targets) {
-      checkShape({
-        holder: holder.kind,
-        target: kind,
-        effect,
-        hasOn: entity !== undefined,
-        hasLimit: limit !== null,
-      });
+    const targets = await toTargets(core, givenTargets, runner);
+    const holders = await toHolders(core, listedHolders, runner);
+    checkShapes(holders, targets, { effect, hasOn: entities.length > 0, hasLimit: limit !== null });
+    const records = await toEntityKeys(core, entities, runner);
+    const places = records.length > 0 ? records : [null];
+    checkCount('grants in one call', holders.length * targets.length * places.length, MOST_GRANTS);
+
+    const ends = await Ends.find(core, runner, [...holders, ...targets], adds ? 'add' : 'remove');
+    const storedHolders = holders.flatMap((holder) => ends.of(holder) ?? []);
+    const storedTargets = targets.flatMap((target) => ends.of(target) ?? []);
+    if (adds) await checkRecordTenants(core, runner, storedHolders, records);
+
+    const grants: NewGrant[] = [];
+    for (const holder of storedHolders) {
+      for (const target of storedTargets) {
+        const tenant = tenantOfGrant(named, holder, target);
+        const tenantIsImplied = tenant !== named;
+        for (const on of places)
+          grants.push({
+            holder: holder.key,
+            target: target.key,
+            effect,
+            on,
+            tenant,
+            tenantIsImplied,
+            expiresAt,
+            limit,
+          });
+      }
     }
-    const on = entity === undefined ? null : await core.entities.of(entity, runner.transaction);
-    const ids = await NameIds.find(runner, [...namesIn(holder), ...targets], { addPatterns: adds });
-    const common = { holder: ids.ofHolder(holder), effect, on, tenant };
-    const stored = targets.filter((target) => ids.has(target)).map((target) => ids.of(target));
-    if (adds)
-      await putGrants(
-        runner,
-        stored.map((target) => ({ ...common, target, expiresAt, limit })),
-        changes,
-      );
-    else await removeGrants(runner, common, stored);
+    await changeGrants(runner, adds ? { put: grants, overwrite } : { remove: grants }, review);
   });
 }
 
@@ -73,6 +148,7 @@ export async function setRoles(
   subject: unknown,
   names: unknown,
   options: TenantOptions,
+  review?: Review,
 ): Promise<void> {
   checkOptions('setRoles()', options, ['tenant', ...WRITE_OPTIONS]);
   checkPresent(options);
@@ -88,17 +164,13 @@ export async function setRoles(
     const holder = { kind: 'performer', id: await requirePerformerId(core, subject, runner) } as const;
     await lockPerformer(runner, holder.id);
     const ids = await NameIds.find(runner, roles);
-    const targets: GrantIdentity['target'][] = roles.map((each) => ids.of(each));
-    await keepOnlyRoles(
-      runner,
-      holder.id,
-      tenant,
-      targets.map(({ id }) => id),
-    );
-    await putGrants(
-      runner,
-      targets.map((target) => ({ holder, target, effect: 'allow', tenant })),
-    );
+    const held = await lockGrants(runner, { holder, kind: 'role', tenant });
+    const wanted = new Map<unknown, NewGrant['target']>(roles.map((each) => [ids.of(each).id, ids.of(each)]));
+    // A role that is held and has not expired keeps its terms.
+    const remove = held.filter(({ target }) => !wanted.has(target.id));
+    for (const { target, isExpired } of held) if (!isExpired) wanted.delete(target.id);
+    const put = [...wanted.values()].map((target) => ({ holder, target, effect: 'allow', tenant }) as const);
+    await changeGrants(runner, { remove, put, overwrite: ['expiresAt'] }, review);
   });
 }
 

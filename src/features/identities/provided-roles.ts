@@ -5,8 +5,7 @@ import { NameIds } from '../grants/references';
 import { LIMITS } from '../../base/limits';
 import { checkNameOf } from '../../base/names';
 import type { RoleName, Tenant } from '../../base/names';
-import { putGrants } from '../../store/tables/grants';
-import { reviseProvidedRoles } from '../../store/tables/identities';
+import { changeGrants, lockGrants } from '../../store/tables/grants';
 import type { HeldRole, KnownIdentity } from '../../store/tables/identities';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import type { CheckedIdentity } from './identity';
@@ -88,12 +87,28 @@ export async function addRoles(
 ): Promise<void> {
   const ids = await findRoles(runner, roles);
   const holder = { kind: 'performer', id: performerId } as const;
-  await putGrants(
-    runner,
-    roles.map(({ role, tenant }) => {
+  await changeGrants(runner, {
+    put: roles.map(({ role, tenant }) => {
       return { holder, target: ids.of({ kind: 'role', name: role }), effect: 'allow', tenant, source };
     }),
-  );
+  });
+}
+
+/** The rows are read again and locked, so a role that was just granted by hand stays as it is. */
+async function reviseProvidedRoles(
+  runner: SqlRunner,
+  issuer: string,
+  { lost, expired }: Record<'lost' | 'expired', readonly HeldRole[]>,
+): Promise<void> {
+  const current = async (roles: readonly HeldRole[]) =>
+    roles.length > 0 ? lockGrants(runner, { ids: roles.map(({ grantId }) => grantId) }) : [];
+  await changeGrants(runner, {
+    remove: (await current(lost)).filter(({ source }) => source === issuer),
+    put: (await current(expired))
+      .filter(({ isExpired }) => isExpired)
+      .map((role) => ({ ...role, source: issuer })),
+    overwrite: ['expiresAt', 'source'],
+  });
 }
 
 /** `known` must have been read with the performer locked. */

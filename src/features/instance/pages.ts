@@ -23,7 +23,7 @@ export const PAGE_OPTIONS = ['limit', 'after', 'transaction'] as const;
 /** Reads a page by key. `read` gives the next `count` items in order; `keyOf` gives an item's key. */
 export async function readPage<Item>(
   { limit = 100, after = null }: PageOptions,
-  keyType: IdType,
+  keyType: IdType | 'text',
   read: (after: string | null, count: number) => Promise<Item[]>,
   keyOf: (item: Item) => string | number,
 ): Promise<Page<Item>> {

@@ -55,7 +55,7 @@ export function parseTarget(text: string): NameReference {
 }
 
 /** An ability, role or plan, as a target or a holder. */
-export function formatName({ kind, name }: NameReference): string {
+export function formatName({ kind, name }: { kind: NameReference['kind'] | 'group'; name: string }): string {
   return `${kind}:${name}`;
 }
 

@@ -2,14 +2,9 @@ import { TerminatorError } from '../../base/errors';
 import { NAME_KINDS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { findIds, putDefinitions } from '../../store/tables/definitions';
-import { putGrants } from '../../store/tables/grants';
+import { changeGrants } from '../../store/tables/grants';
 import type { HolderKind, NewGrant } from '../../store/tables/grants';
-import {
-  deleteDefinitions,
-  deleteGrants,
-  insertIdentities,
-  insertPerformers,
-} from '../../store/tables/policy-writing';
+import { deleteDefinitions, insertIdentities, insertPerformers } from '../../store/tables/policy-writing';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import type { ImportPlan } from './difference';
 import { formatName, parseLimit } from '../notation/notation';
@@ -101,14 +96,11 @@ export async function applyPlan(
   const rows = (part: readonly PolicyGrant[]): NewGrant[] => part.map((grant) => writer.row(grant));
 
   onProgress(done, total);
-  await inParts(removed, (part) =>
-    deleteGrants(
-      runner,
-      part.map(({ id }) => id),
-    ),
-  );
+  await inParts(removed, (part) => changeGrants(runner, { remove: rows(part) }));
   for (const kind of NAME_KINDS) await writer.definitions(kind);
   await writer.performers();
-  await inParts(changed, (part) => putGrants(runner, rows(part), ['expiresAt', 'limit', 'source']));
-  await inParts(added, (part) => putGrants(runner, rows(part)));
+  await inParts(changed, (part) =>
+    changeGrants(runner, { put: rows(part), overwrite: ['expiresAt', 'limit', 'source'] }),
+  );
+  await inParts(added, (part) => changeGrants(runner, { put: rows(part) }));
 }

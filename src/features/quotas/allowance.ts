@@ -1,6 +1,9 @@
 import type { Access } from '../../logic/access/access';
-import { reach, SELF } from '../../logic/access/grant';
+import { SELF } from '../../logic/access/grant';
 import type { HeldGrant, Limit } from '../../logic/access/grant';
+import { addressOf, PUBLIC, SIGNED_IN } from '../../logic/access/group';
+import { membersAmong } from '../../logic/access/kinds';
+import { isLive, reach } from '../../logic/access/meaning';
 
 /** What a performer's grants say about consuming one ability. */
 export interface Allowance {
@@ -13,7 +16,7 @@ export interface Allowance {
 export type ScopedLimit = Limit & Required<Pick<Limit, 'scope'>>;
 
 function allows(grant: HeldGrant, now: number): boolean {
-  return grant.effect === 'allow' && grant.expiresAt > now;
+  return grant.effect === 'allow' && isLive(grant, now);
 }
 
 /** The live grants that these holders have of an ability, by its name or a pattern, and without `on`. */
@@ -30,14 +33,20 @@ export function grantsOfAbility(
     .filter((grant) => allows(grant, now) && !grant.on);
 }
 
+const BUILT_IN: readonly (string | undefined)[] = [SIGNED_IN, PUBLIC].map(addressOf);
+
 /**
  * Anyone can name a tenant, and must neither drain its count nor find a fresh one there. So it takes a grant
- * in that tenant: one of the performer's own, or one on a path to the ability.
+ * in that tenant: one of the performer's own or of their groups, or one on a path to the ability. What comes
+ * through a built-in group makes nobody a member.
  */
-function isMember(access: Access, holders: readonly string[], ability: string, now: number): boolean {
+function isMember(access: Access, ability: string, now: number): boolean {
   const { graph } = access;
   const isInTenant = (grant: HeldGrant): boolean => grant.tenant !== null && allows(grant, now);
-  const own = (graph.get(SELF) ?? []).flatMap(({ bundles, abilities }) => [bundles, ...abilities.values()]);
+  const holders = [...reach(graph, SELF, now, ({ target }) => !BUILT_IN.includes(target.address)).keys()];
+  const own = [SELF, ...membersAmong(holders)]
+    .flatMap((holder) => graph.get(holder) ?? [])
+    .flatMap(({ bundles, abilities }) => [bundles, ...abilities.values()]);
   if (own.some((grants) => grants.some(isInTenant))) return true;
 
   const throughTenant = holders
@@ -53,7 +62,7 @@ function isMember(access: Access, holders: readonly string[], ability: string, n
 export function allowanceOf(access: Access, ability: string, now: number): Allowance {
   const effective = access.effective(() => now);
   const holders = [...effective.holders.keys()];
-  const member = isMember(access, holders, ability, now);
+  const member = isMember(access, ability, now);
   const grants = access.hasAbility(ability, () => now) ? grantsOfAbility(access, holders, ability, now) : [];
 
   const limits: ScopedLimit[] = [];

@@ -9,7 +9,7 @@ import { EffectiveAccess } from './effective-access';
  * single records left out. It names no performer, so those who hold the same share one.
  */
 export class Access {
-  /** The keys of the roles and plans that some grant leads to, empty ones included. */
+  /** The keys of the groups, roles and plans that some grant leads to, empty ones included. */
   readonly bundles: readonly string[];
   #effective: EffectiveAccess;
   /** The abilities, if nothing is going to expire. */

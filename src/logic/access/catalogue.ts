@@ -2,7 +2,9 @@ import { coveringNames, isPattern, NAME_KINDS, unknownName } from '../../base/na
 import type { NameKind } from '../../base/names';
 import type { Named } from './grant';
 
-export type CatalogueRows = Record<NameKind, readonly (readonly [id: string, name: string])[]>;
+type Row = readonly [id: string, name: string, covers?: readonly string[] | null];
+
+export type CatalogueRows = Record<NameKind, readonly Row[]>;
 
 /** Every defined name at one revision. An ability's position is its bit in a performer's bit set. */
 export class Catalogue {
@@ -10,11 +12,12 @@ export class Catalogue {
   readonly positions = Object.create(null) as Record<string, number | undefined>;
   readonly abilities: readonly string[];
   readonly #byKey = new Map<string, Named>();
-  readonly #byName = {
-    ability: new Map<string, Named>(),
-    role: new Map<string, Named>(),
-    plan: new Map<string, Named>(),
+  readonly #byName: Record<NameKind, Map<string, Named>> = {
+    ability: new Map(),
+    role: new Map(),
+    plan: new Map(),
   };
+  readonly #types = new Map<string, readonly string[]>();
   readonly #covered = new Map<string, number[]>();
 
   constructor(
@@ -22,10 +25,11 @@ export class Catalogue {
     rows: CatalogueRows,
   ) {
     for (const kind of NAME_KINDS) {
-      for (const [id, name] of rows[kind]) {
+      for (const [id, name, covers] of rows[kind]) {
         const named = { kind, name, key: `${kind}:${id}` };
         this.#byKey.set(named.key, named);
         this.#byName[kind].set(name, named);
+        if (covers) this.#types.set(named.key, covers);
       }
     }
     this.abilities = [...this.#byName.ability.keys()].sort();
@@ -38,6 +42,11 @@ export class Catalogue {
 
   byName(kind: NameKind, name: string): Named | undefined {
     return this.#byName[kind].get(name);
+  }
+
+  /** Whether having the ability without `on` is having it on every record of the type. */
+  covers(ability: string, type: string): boolean {
+    return this.#types.get(this.#byName.ability.get(ability)?.key ?? '')?.includes(type) ?? false;
   }
 
   unknown(kind: NameKind, name: string): Error {

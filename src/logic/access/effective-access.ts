@@ -1,15 +1,21 @@
 import { toAbilitySet } from './ability-set';
 import type { AbilitySet } from './ability-set';
 import type { Catalogue } from './catalogue';
-import { reach, SELF } from './grant';
+import { SELF } from './grant';
 import type { GrantGraph, Path } from './grant';
+import type { TargetKind } from './kinds';
+import { applies, isLive, reach } from './meaning';
+
+const IN_GENERAL = {};
 
 /** What a performer holds, apart from entities, between one expiry and the next. */
 export class EffectiveAccess {
-  /** The performer, and each role and plan that is held, with the path to it. */
+  /** The performer, and each group, role and plan that is held, with the path to it. */
   readonly holders: ReadonlyMap<string, Path>;
   readonly roles = new Set<string>();
   readonly plans = new Set<string>();
+  /** By address. */
+  readonly groups = new Set<string>();
   /** When the next grant expires, after which this no longer holds. */
   readonly until: number = Infinity;
   readonly abilities: AbilitySet;
@@ -18,18 +24,25 @@ export class EffectiveAccess {
     this.holders = reach(graph, SELF, now);
     const granted: string[] = [];
     const denied: string[] = [];
+    const held: Record<TargetKind, Set<string> | undefined> = {
+      role: this.roles,
+      plan: this.plans,
+      group: this.groups,
+      ability: undefined,
+    };
 
     for (const [holder, path] of this.holders) {
       const bundle = path.at(-1)?.target;
-      if (bundle) (bundle.kind === 'role' ? this.roles : this.plans).add(bundle.name);
+      if (bundle) held[bundle.kind]?.add(bundle.address ?? bundle.name);
 
       for (const contents of graph.get(holder) ?? []) {
         for (const grants of [contents.bundles, ...contents.abilities.values()]) {
-          for (const { target, effect, on, expiresAt } of grants) {
-            if (expiresAt <= now) continue;
+          for (const grant of grants) {
+            if (!isLive(grant, now)) continue;
+            const { target, effect, expiresAt } = grant;
             this.until = Math.min(this.until, expiresAt);
-            if (on || target.kind !== 'ability') continue;
-            (effect === 'deny' ? denied : granted).push(target.name);
+            if (target.kind === 'ability' && applies(grant, IN_GENERAL, effect))
+              (effect === 'deny' ? denied : granted).push(target.name);
           }
         }
       }

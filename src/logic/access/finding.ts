@@ -1,19 +1,25 @@
 import type { NameKind } from '../../base/names';
 import type { Access } from './access';
-import { reach, SELF } from './grant';
+import { SELF } from './grant';
 import type { Effect, GrantGraph, HeldGrant, Path, EntityKey } from './grant';
+import { applies, carriesOver, countsIn, isLive, isOn, reach } from './meaning';
+import type { Ancestor, Scope } from './meaning';
 
 export interface Question {
   readonly kind: NameKind;
   readonly name: string;
   readonly entityKey?: EntityKey;
+  /** What is granted or denied on these counts as if it were on the entity. */
+  readonly ancestors?: readonly Ancestor[] | undefined;
+  /** Asks what the entity passes down to its descendants, which leaves `covers` out. */
+  readonly asAncestor?: boolean | undefined;
   /** A path with a tenant on any step allows nothing. It still denies. */
   readonly siteWide?: boolean | undefined;
 }
 
 /** Grants on single records, which are read when they are asked about. */
 export interface RecordGrants {
-  /** Those on the place in question, by holder. For a whole type: those on any record of it. */
+  /** Those on the record and its ancestors, by holder. For a whole type: those on any record of it. */
   readonly byHolder: ReadonlyMap<string, readonly HeldGrant[]>;
   /** What the roles among them hold. */
   readonly roles: GrantGraph;
@@ -39,73 +45,90 @@ export function find(access: Access, question: Question, records: RecordGrants, 
   return lapsed ? { reason: 'expired', path: lapsed } : { reason: 'missing', path: [] };
 }
 
+/** Whether the performer is in the group with this address. */
+export function findGroup(access: Access, address: string, siteWide: boolean, now: number): Finding {
+  const pathAt = (moment: number): Path | undefined =>
+    [...holdersOf(access, siteWide, moment).values()].find((path) => path.at(-1)?.target.address === address);
+  const path = pathAt(now);
+  if (path) return { reason: 'granted', path };
+  const lapsed = pathAt(-Infinity);
+  return lapsed ? { reason: 'expired', path: lapsed } : { reason: 'missing', path: [] };
+}
+
+/** The performer and all that they hold without `on`, each with the path to it. */
+export function holdersOf(access: Access, siteWide: boolean, now: number): ReadonlyMap<string, Path> {
+  if (siteWide) return reach(access.graph, SELF, now, (grant) => countsIn(grant, null));
+  return now === -Infinity ? reach(access.graph, SELF, now) : access.effective(() => now).holders;
+}
+
+const NONE: readonly never[] = [];
+
 class Search {
   readonly #targets: readonly string[];
+  readonly #scope: Scope;
 
   constructor(
     private readonly access: Access,
     private readonly question: Question,
     private readonly records: RecordGrants,
   ) {
-    this.#targets = access.catalogue.targets(question.kind, question.name);
+    const { kind, name, entityKey, ancestors, asAncestor } = question;
+    const isCovered =
+      kind === 'ability' && !asAncestor && entityKey && access.catalogue.covers(name, entityKey.type);
+    this.#targets = access.catalogue.targets(kind, name);
+    this.#scope = { entityKey, ancestors, isCovered };
   }
 
   path(effect: Effect, now: number): Path | undefined {
-    const isSiteWide = effect === 'allow' && this.question.siteWide;
-    const follows = ({ tenant }: HeldGrant): boolean => !isSiteWide || tenant === null;
+    const isSiteWide = effect === 'allow' && this.question.siteWide === true;
     const counts = (grant: HeldGrant): boolean =>
-      grant.effect === effect && grant.expiresAt > now && follows(grant);
+      isLive(grant, now) && (!isSiteWide || countsIn(grant, null));
+    const answers = (grant: HeldGrant): boolean => counts(grant) && applies(grant, this.#scope, effect);
     const { graph } = this.access;
+    const holders = holdersOf(this.access, isSiteWide, now);
 
-    for (const [holder, path] of reach(graph, SELF, now, follows)) {
-      const onRecords = this.records.byHolder
-        .get(holder)
-        ?.filter(({ target }) => this.#targets.includes(target.key));
-      const grant = [...this.#candidates(graph, holder), ...(onRecords ?? [])].find(
-        (candidate) => counts(candidate) && this.#applies(candidate, effect),
-      );
+    for (const [holder, path] of holders) {
+      const grant =
+        this.#held(graph, holder, answers) ??
+        this.records.byHolder
+          .get(holder)
+          ?.find((each) => this.#targets.includes(each.target.key) && answers(each));
       if (grant) return [...path, grant];
     }
+    if (!this.#scope.entityKey) return undefined;
 
-    const own = [
-      ...(graph.get(SELF) ?? []).flatMap(({ bundles }) => bundles),
-      ...(this.records.byHolder.get(SELF) ?? []),
-    ];
-    for (const scoped of own.filter(follows)) {
-      if (scoped.target.kind !== 'role' || scoped.expiresAt <= now || !this.#covers(scoped.on, effect))
-        continue;
-      const roles = scoped.on?.id === null ? graph : this.records.roles;
-      for (const [role, path] of reach(
-        roles,
-        scoped.target.key,
-        now,
-        (grant) => grant.target.kind === 'role' && follows(grant),
-      )) {
-        const grant = this.#candidates(roles, role).find((candidate) => counts(candidate) && !candidate.on);
-        if (grant) return [scoped, ...path, grant];
+    // A role that is held on the entity brings what it holds, and what the roles that it inherits hold.
+    const follows = (grant: HeldGrant): boolean => counts(grant) && carriesOver(grant);
+    for (const [holder, pathToHolder] of holders) {
+      for (const scoped of this.#rolesOnEntity(holder, effect)) {
+        if (!counts(scoped)) continue;
+        const roles = scoped.on?.id === null ? graph : this.records.roles;
+        for (const [role, path] of reach(roles, scoped.target.key, now, follows)) {
+          const grant = this.#held(roles, role, (each) => each.effect === effect && follows(each));
+          if (grant) return [...pathToHolder, scoped, ...path, grant];
+        }
       }
     }
     return undefined;
   }
 
-  #candidates(graph: GrantGraph, holder: string): HeldGrant[] {
-    return (graph.get(holder) ?? []).flatMap(({ abilities, bundles }) =>
-      this.question.kind === 'ability'
-        ? this.#targets.flatMap((key) => abilities.get(key) ?? [])
-        : bundles.filter(({ target }) => this.#targets.includes(target.key)),
+  #rolesOnEntity(holder: string, effect: Effect): readonly HeldGrant[] {
+    const [parts, onRecords] = [this.access.graph.get(holder), this.records.byHolder.get(holder)];
+    if (!parts && !onRecords) return NONE;
+    return [...(parts ?? NONE).flatMap(({ bundles }) => bundles), ...(onRecords ?? NONE)].filter(
+      (grant) => grant.target.kind === 'role' && isOn(grant, this.#scope, effect),
     );
   }
 
-  #applies({ on, target }: HeldGrant, effect: Effect): boolean {
-    if (on) return this.#covers(on, effect);
-    const isSuperuser = target.kind === 'ability' && target.name === '*';
-    return !this.question.entityKey || effect === 'deny' || isSuperuser;
-  }
-
-  /** A denial on one record spoils a check on its whole type. A grant on one record does not answer it. */
-  #covers(on: EntityKey | null, effect: Effect): boolean {
-    const { entityKey } = this.question;
-    if (!on || on.type !== entityKey?.type) return false;
-    return on.id === null || on.id === entityKey.id || (entityKey.id === null && effect === 'deny');
+  /** The holder's first grant of what is asked about that passes the test. */
+  #held(graph: GrantGraph, holder: string, test: (grant: HeldGrant) => boolean): HeldGrant | undefined {
+    for (const { abilities, bundles } of graph.get(holder) ?? NONE) {
+      for (const key of this.#targets) {
+        const grants = this.question.kind === 'ability' ? abilities.get(key) : bundles;
+        const grant = grants?.find((each) => each.target.key === key && test(each));
+        if (grant) return grant;
+      }
+    }
+    return undefined;
   }
 }

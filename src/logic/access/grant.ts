@@ -1,4 +1,5 @@
-import type { NameKind } from '../../base/names';
+import { isHolderKind } from './kinds';
+import type { TargetKind } from './kinds';
 
 /** How much of an ability may be consumed: over all time or `per` calendar day or month (UTC). */
 export interface Limit {
@@ -16,11 +17,13 @@ export interface EntityKey {
   readonly id: string | null;
 }
 
-/** A defined ability, role or plan. `key` is how grants refer to it, such as `role:7`. */
+/** An ability, role, plan or group. `key` is how grants refer to it, such as `role:7`. */
 export interface Named {
-  readonly kind: NameKind;
+  readonly kind: TargetKind;
   readonly name: string;
   readonly key: string;
+  /** Groups only: see `addressOf`. */
+  readonly address?: string;
 }
 
 /** A grant without its holder, so that everyone who holds the same can share it. */
@@ -42,6 +45,7 @@ export const SELF = 'self';
 
 /** Grants of one holder, arranged for look-up. */
 export class Contents {
+  /** Of groups, roles and plans. */
   readonly bundles: HeldGrant[] = [];
   readonly abilities = new Map<string, HeldGrant[]>();
   readonly size: number;
@@ -50,32 +54,12 @@ export class Contents {
     this.size = grants.length;
     for (const grant of grants) {
       const { kind, key } = grant.target;
-      if (kind !== 'ability') this.bundles.push(grant);
+      if (isHolderKind(kind)) this.bundles.push(grant);
       else if (this.abilities.has(key)) this.abilities.get(key)?.push(grant);
       else this.abilities.set(key, [grant]);
     }
   }
 }
 
-/** Contents by holder's key. A role or plan has one part for all tenants, and one for the current tenant. */
+/** Contents by holder's key. A group, role or plan has one part for all tenants, and one for the current tenant. */
 export type GrantGraph = ReadonlyMap<string, readonly Contents[]>;
-
-/** The holders that can be reached from `start`, each with a shortest path of unexpired grants. */
-export function reach(
-  graph: GrantGraph,
-  start: string,
-  now: number,
-  follows: (grant: HeldGrant) => boolean = () => true,
-): Map<string, Path> {
-  const paths = new Map<string, Path>([[start, []]]);
-  // A Map's iteration includes what is added during it, which makes this a breadth-first walk.
-  for (const [holder, path] of paths) {
-    for (const { bundles } of graph.get(holder) ?? []) {
-      for (const grant of bundles) {
-        if (grant.on || grant.expiresAt <= now || paths.has(grant.target.key) || !follows(grant)) continue;
-        paths.set(grant.target.key, [...path, grant]);
-      }
-    }
-  }
-  return paths;
-}

@@ -5,7 +5,7 @@ import type { Table, TableName } from './table';
 /** Whose grants on the records of a table are wanted, and to which targets. */
 export interface RecordSearch {
   readonly table: Table;
-  readonly performer: string;
+  /** The keys of the performer, and of all that they hold. */
   readonly holders: readonly string[];
   readonly tenant: string | null;
   readonly targets: readonly string[];

@@ -1,13 +1,13 @@
 import type { Finding, Question } from '../access/finding';
 import type { Effect, HeldGrant, EntityKey } from '../access/grant';
-import type { NameKind } from '../../base/names';
+import type { TargetKind } from '../access/kinds';
 import type { WayStep } from '../records/ancestors';
 import { describeRule } from './describe';
 import type { Outcome } from './evaluate';
 
 /** One grant on the way from the performer to what was asked about. */
 export interface PathStep {
-  readonly kind: NameKind;
+  readonly kind: TargetKind;
   readonly name: string;
   readonly effect: Effect;
   readonly on: EntityKey | null;

@@ -44,12 +44,14 @@ export function findNamedGrants(runner: SqlRunner, filter: GrantFilter): Promise
   const { holder = null, targets = null, effect = null, scope, most = null } = filter;
   const name = (kind: string, table: string, column: string): string =>
     `(SELECT '${kind}:' || identifier FROM ${runner.s}.${table} WHERE id = g.${column})`;
+  const group = (column: string): string =>
+    `(SELECT 'group:' || coalesce(identifier, on_type || ':' || on_id) FROM ${runner.s}.groups WHERE id = g.${column})`;
   return runner.rows<NamedGrant>(
     `SELECT ${GRANT_ROW} AS row,
        coalesce(${name('performer', 'performers', 'holder_performer_id')}, 'performer#' || holder_performer_id,
-         ${name('role', 'roles', 'holder_role_id')}, ${name('plan', 'plans', 'holder_plan_id')}) COLLATE "C" AS holder,
+         ${name('role', 'roles', 'holder_role_id')}, ${name('plan', 'plans', 'holder_plan_id')}, ${group('holder_group_id')}) COLLATE "C" AS holder,
        coalesce(${name('ability', 'abilities', 'ability_id')},
-         ${name('role', 'roles', 'role_id')}, ${name('plan', 'plans', 'plan_id')}) COLLATE "C" AS target
+         ${name('role', 'roles', 'role_id')}, ${name('plan', 'plans', 'plan_id')}, ${group('group_id')}) COLLATE "C" AS target
      FROM ${runner.s}.grants g
      WHERE ($1::text IS NULL OR g.holder = $1) AND ($2::text[] IS NULL OR g.target = ANY ($2))
        AND ($3::text IS NULL OR effect = $3)

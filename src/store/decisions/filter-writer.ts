@@ -5,7 +5,7 @@ import type { Row } from '../connection/row';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { conditionSql } from './condition-sql';
-import { deniedIds, grantedIds } from './listed-ids';
+import { deniedIds, grantedIds } from './record-ids';
 import { Aliases, unionAll, WalkSql } from './walk-sql';
 
 /** Where a test stands: every row must pass it, it is one of several ways to pass, or it is beneath a `not`. */

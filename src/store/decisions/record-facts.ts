@@ -8,6 +8,7 @@ import type { SqlRunner } from '../connection/sql-runner';
 import { GRANT_ROW } from './grant-rows';
 import type { GrantRow } from './grant-rows';
 import type { MatchBatch, MatchRows } from './match-answers';
+import { countsIn, leadsTo } from './meaning';
 import { RELATIVE_ROWS, relativesSql } from './relatives';
 import type { RelativeRow } from './relatives';
 import type { RowTestResults, RowTests } from './row-tests';
@@ -52,7 +53,7 @@ function grantFacts(schema: Sql, wanted: FactsWanted): { tables: Sql; columns: S
   const records = entities.filter(({ id }) => id !== null);
   const types = entities.filter(({ id }) => id === null).map(({ type }) => type);
   const relatives = tracking && relativesSql(tracking, records);
-  const counts = sql`coalesce(g.tenant, '') IN ('', ${wanted.tenant ?? ''})`;
+  const counts = countsIn(wanted.tenant);
   const isHeld = sql`g.holder = ANY (${wanted.holders}::text[]) AND ${counts}`;
   const isAsked = sql`g.target = ANY (${wanted.abilities}::text[])`;
   const columns = sql`g.holder, g.target, g.role_id IS NOT NULL AS is_role, ${HELD} AS held`;
@@ -67,7 +68,7 @@ function grantFacts(schema: Sql, wanted: FactsWanted): { tables: Sql; columns: S
   const wholeTypes =
     types.length === 0 ? [] : [sql`g.effect = 'deny' AND ${isAsked}`, sql`g.role_id IS NOT NULL`];
   const ofRole = sql`FROM ${schema}.grants g WHERE g.holder = role AND g.on_id IS NULL AND ${counts}`;
-  const isOfRole = sql`g.target > 'role:' AND g.target < 'role;'`;
+  const isOfRole = leadsTo(['role']);
 
   return {
     tables: sql`WITH RECURSIVE ${relatives ? sql`${relatives},` : sql.empty} found AS (

@@ -1,14 +1,19 @@
 import type { Key } from '../../../models';
 import type { CatalogueRows } from '../../logic/access/catalogue';
 import { NAME_KINDS, PLURALS } from '../../base/names';
-import { GRANT_ROW, inTenant } from './grant-rows';
+import { addressOf, PUBLIC, SIGNED_IN } from '../../logic/access/group';
+import { BUNDLE_KINDS, keyOf } from '../../logic/access/kinds';
+import { grantRow } from './grant-rows';
 import type { GrantRow } from './grant-rows';
+import { countsIn, leadsTo, reach } from './meaning';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import { schemaStateSql } from '../connection/schema-state';
 import type { SchemaState } from '../connection/schema-state';
 import { driverErrorOf } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 
-/** What a role or plan holds for all tenants, or for one. */
+/** What a group, role or plan holds for all tenants, or for one. */
 export interface Part {
   readonly holder: string;
   /** Empty for all tenants. */
@@ -35,53 +40,65 @@ export interface Known {
   readonly parts: readonly string[];
 }
 
-const statements = new Map<string, string>();
+const BUILT_IN = { performer: [SIGNED_IN, PUBLIC].map(addressOf), visitor: [addressOf(PUBLIC)] };
 
-function snapshotSql(s: string, withContents: boolean): string {
-  const revision = (holder: string, tenant: string): string => `(
-    SELECT concat_ws(' ', ${holder}, string_agg(token::text, ' ' ORDER BY token), ${tenant})
-    FROM ${s}.revisions r WHERE r.holder = ${holder} AND r.tenant = ${tenant}
+function snapshotSql(runner: SqlRunner, performerId: Key | null, tenant: string | null, known?: Known): Sql {
+  const { schema } = runner;
+  const self = sql`${performerId === null ? 'visitor' : keyOf({ kind: 'performer', id: performerId })}::text`;
+  const exists =
+    performerId === null
+      ? sql`TRUE`
+      : sql`EXISTS (SELECT FROM ${schema}.performers WHERE id = ${performerId})`;
+  const revision = (holder: Sql, scope: Sql): Sql => sql`(
+    SELECT concat_ws(' ', ${holder}, string_agg(token::text, ' ' ORDER BY token), ${scope})
+    FROM ${schema}.revisions r WHERE r.holder = ${holder} AND r.tenant = ${scope}
   )`;
-  const ofPart = `FROM ${s}.grants g WHERE g.holder = bundle AND g.on_id IS NULL AND coalesce(g.tenant, '') = scope`;
-  const names = NAME_KINDS.map(
-    (kind) => `'${kind}', ARRAY(SELECT json_build_array(id::text, identifier) FROM ${s}.${PLURALS[kind]})`,
-  );
-  const contents = `, 'grants', CASE WHEN catalogue <> $4 OR revision <> ALL ($5::text[]) THEN
-    (SELECT json_agg(${GRANT_ROW}) ${ofPart}) END`;
-  const catalogue = `, 'catalogue', CASE WHEN catalogue <> $4 THEN json_build_object(${names.join(', ')}) END`;
+  const ofPart = sql`FROM ${schema}.grants g WHERE g.holder = bundle AND g.on_id IS NULL AND coalesce(g.tenant, '') = scope`;
+  const names = NAME_KINDS.map((kind) => {
+    const columns = sql.raw(`id::text, identifier${kind === 'ability' ? ', covers' : ''}`);
+    return sql`${sql.raw(`'${kind}'`)}, ARRAY(SELECT json_build_array(${columns}) FROM ${schema}.${sql.raw(PLURALS[kind])})`;
+  });
+  const contents = known
+    ? sql`, 'grants', CASE WHEN catalogue <> ${known.catalogue} OR revision <> ALL (${known.parts}::text[]) THEN
+        (SELECT json_agg(${grantRow(schema)}) ${ofPart}) END`
+    : sql.empty;
+  const catalogue = known
+    ? sql`, 'catalogue', CASE WHEN catalogue <> ${known.catalogue} THEN json_build_object(${sql.join(names)}) END`
+    : sql.empty;
+  // More than passesOn(): expired grants explain a refusal, and a role on a whole type is answered from memory.
+  const follows = sql`g.on_id IS NULL AND ${countsIn(tenant)} AND ${leadsTo(BUNDLE_KINDS)}`;
 
   // Revisions can be compared within one origin only. Without one, nothing read before is used again.
-  const origin = `coalesce(${s}.origin(), gen_random_uuid()::text)`;
+  const origin = sql`coalesce(${schema}.origin(), gen_random_uuid()::text)`;
 
+  // A built-in group is given as a membership like any other.
   // OFFSET 0 keeps each look-up a walk of one index, whatever the statistics say of the table.
-  return `
-    SELECT ${schemaStateSql(s)} AS state, json_build_object(
-      'exists', EXISTS (SELECT FROM ${s}.performers WHERE id = $1) OR $2 = 'visitor',
+  return sql`
+    WITH built_in AS (
+      SELECT 'group:' || id AS key, address FROM ${schema}.groups
+      WHERE address = ANY (${BUILT_IN[performerId === null ? 'visitor' : 'performer']}::text[])
+    )
+    SELECT ${sql.raw(schemaStateSql(runner.s))} AS state, json_build_object(
+      'exists', ${exists},
       'isCommitted', pg_current_xact_id_if_assigned() IS NULL,
       'catalogueRevision', catalogue,
       'own', ARRAY(
-        SELECT ${GRANT_ROW} FROM ${s}.grants g
-        WHERE g.holder = $2 AND g.on_id IS NULL AND ${inTenant('$3')} ORDER BY g.target, g.tenant, g.on_type, g.effect
-      ),
+        SELECT ${grantRow(schema)} FROM ${schema}.grants g
+        WHERE g.holder = ${self} AND g.on_id IS NULL AND ${countsIn(tenant)} ORDER BY g.target, g.tenant, g.on_type, g.effect
+      ) || ARRAY(SELECT json_build_array(key, 'allow', NULL, NULL, NULL, NULL, NULL, address) FROM built_in ORDER BY address),
       'parts', ARRAY(
-        SELECT json_build_object('holder', bundle, 'tenant', scope, 'revision', revision ${withContents ? contents : ''})
+        SELECT json_build_object('holder', bundle, 'tenant', scope, 'revision', revision ${contents})
         FROM unnest(ARRAY(
-          WITH RECURSIVE reached (holder) AS (
-            SELECT $2::text COLLATE "C"
-            UNION
-            SELECT next.target FROM reached, LATERAL (
-              SELECT g.target FROM ${s}.grants g
-              WHERE g.holder = reached.holder AND g.on_id IS NULL AND ${inTenant('$3')} AND g.target > 'plan' OFFSET 0
-            ) next
-          )
-          SELECT holder FROM reached WHERE holder <> $2
+          ${reach(schema, sql`SELECT ${self} UNION ALL SELECT key FROM built_in`, follows)} WHERE holder <> ${self}
         )) bundle,
-        unnest(CASE WHEN $3 = '' THEN ARRAY[''] ELSE ARRAY['', $3] END) scope,
-        LATERAL (SELECT ${revision('bundle', 'scope')} AS revision WHERE EXISTS (SELECT ${ofPart} OFFSET 0) OFFSET 0) part
+        unnest(${tenant === null ? [''] : ['', tenant]}::text[]) scope,
+        LATERAL (
+          SELECT ${revision(sql`bundle`, sql`scope`)} AS revision WHERE EXISTS (SELECT ${ofPart} OFFSET 0) OFFSET 0
+        ) part
       )
-      ${withContents ? catalogue : ''}
+      ${catalogue}
     ) AS snapshot
-    FROM (SELECT concat_ws(' ', ${origin}, ${revision("'catalogue'", "''")}) AS catalogue OFFSET 0) current`;
+    FROM (SELECT concat_ws(' ', ${origin}, ${revision(sql`'catalogue'`, sql`''`)}) AS catalogue OFFSET 0) current`;
 }
 
 /**
@@ -94,20 +111,8 @@ export async function readSnapshot(
   tenant: string | null,
   known?: Known,
 ): Promise<Snapshot> {
-  const name = `${runner.s} ${String(known !== undefined)}`;
-  const sql = statements.get(name) ?? snapshotSql(runner.s, known !== undefined).replace(/\s+/g, ' ');
-  statements.set(name, sql);
-
-  const bind = [
-    performerId,
-    performerId === null ? 'visitor' : `performer:${String(performerId)}`,
-    tenant ?? '',
-  ];
   const { state, snapshot } = await runner
-    .row<{ state: SchemaState; snapshot: Snapshot }>(
-      sql,
-      known ? [...bind, known.catalogue, known.parts] : bind,
-    )
+    .row<{ state: SchemaState; snapshot: Snapshot }>(snapshotSql(runner, performerId, tenant, known))
     .catch(async (error: unknown) => {
       // A schema that this release cannot serve may fail the statement before its state comes back.
       if (!runner.transaction && /^(22|42)/.test(driverErrorOf(error).code ?? ''))

@@ -1,5 +1,6 @@
 import type { Key } from '../../../models';
 import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
+import type { GroupInfo } from '../../logic/access/group';
 import type { NameKind } from '../../base/names';
 
 interface Entry<Values> {
@@ -11,7 +12,7 @@ interface Entry<Values> {
   /** The PostgreSQL user that was logged in, which is all there is to tell who ran raw SQL. */
   readonly databaseUser: string;
   /** What was granted or defined, by the name that it had then. */
-  readonly target: { readonly kind: NameKind; readonly name: string };
+  readonly target: { readonly kind: NameKind; readonly name: string } | GroupInfo;
   /** Null when it was added. */
   readonly before: Values | null;
   /** Null when it was removed. */
@@ -30,6 +31,8 @@ export interface DefinitionValues {
   readonly name: string | null;
   /** Plans only. */
   readonly display?: unknown;
+  /** The types of record that an ability covers, if any. */
+  readonly covers?: readonly string[];
 }
 
 export interface GrantEntry extends Entry<GrantValues> {
@@ -37,7 +40,8 @@ export interface GrantEntry extends Entry<GrantValues> {
   /** `name` is the identifier that the holder had then, which a performer need not have. */
   readonly holder:
     | { readonly kind: 'performer'; readonly id: Key; readonly name: string | null }
-    | { readonly kind: 'role' | 'plan'; readonly name: string };
+    | { readonly kind: 'role' | 'plan'; readonly name: string }
+    | GroupInfo;
   readonly effect: Effect;
   readonly on: EntityKey | null;
   readonly tenant: string | null;
@@ -47,5 +51,5 @@ export interface DefinitionEntry extends Entry<DefinitionValues> {
   readonly kind: 'definition';
 }
 
-/** One change to a grant or denial (`kind: 'grant'`), or to an ability, role or plan (`kind: 'definition'`). */
+/** One change to a grant or denial (`kind: 'grant'`), or to an ability, role, plan or group (`kind: 'definition'`). */
 export type AuditEntry = GrantEntry | DefinitionEntry;

@@ -1,5 +1,6 @@
 import type { Effect, Limit } from '../../logic/access/grant';
 import type { AuditEntry, DefinitionValues, GrantEntry, GrantValues } from './audit-entry';
+import { groupAt } from '../../logic/access/group';
 import type { NameKind } from '../../base/names';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
@@ -49,7 +50,14 @@ const LAST_DATE = 8.64e15;
 
 function split(stored: string): { kind: string; name: string } {
   const colon = stored.indexOf(':');
-  return { kind: stored.slice(0, colon), name: stored.slice(colon + 1) };
+  const [kind, name] = [stored.slice(0, colon), stored.slice(colon + 1)];
+  return kind === 'group' ? groupAt(name) : { kind, name };
+}
+
+function toDefinition(stored: Row['before']): DefinitionValues | null {
+  if (!stored) return null;
+  const { covers, ...values } = stored as DefinitionValues;
+  return covers ? { ...values, covers } : values;
 }
 
 function toTerms(stored: StoredTerms | null): GrantValues {
@@ -76,15 +84,16 @@ function toEntry({ idType }: SqlRunner, row: Row): AuditEntry {
     return {
       kind: 'definition',
       ...common,
-      before: before as DefinitionValues | null,
-      after: after as DefinitionValues | null,
+      before: toDefinition(before),
+      after: toDefinition(after),
     };
   }
-  const { kind, name } = split(row.holder);
+  const named = split(row.holder);
+  const { kind, name } = named;
   const holder =
     kind === 'performer'
       ? { kind, id: idType === 'integer' ? Number(name) : name, name: row.performer_identifier }
-      : { kind, name };
+      : named;
   return {
     kind: 'grant',
     ...common,

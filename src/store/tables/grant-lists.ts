@@ -1,18 +1,26 @@
 import type { Key } from '../../../models';
-import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
 import type { NameKind } from '../../base/names';
-import { GRANT_ROW } from '../decisions/grant-rows';
-import type { GrantRow } from '../decisions/grant-rows';
-import type { HolderKind } from './grants';
+import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
+import { groupAt } from '../../logic/access/group';
+import type { GroupInfo } from '../../logic/access/group';
+import { HOLDER_KINDS, TABLES, TARGET_KINDS } from '../../logic/access/kinds';
+import type { HolderKind, Kind, TargetKind } from '../../logic/access/kinds';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
+import { GRANT_ROW } from '../decisions/grant-rows';
+import type { GrantRow } from '../decisions/grant-rows';
+import { holderColumn, targetColumn } from '../decisions/meaning';
 
 /** A stored grant or denial. */
 export interface GrantInfo {
   readonly id: string;
   /** `name` is the identifier, which a performer need not have. */
-  readonly holder: { readonly kind: HolderKind; readonly id: Key; readonly name: string | null };
-  readonly target: { readonly kind: NameKind; readonly name: string };
+  readonly holder:
+    | { readonly kind: 'performer' | 'role' | 'plan'; readonly id: Key; readonly name: string | null }
+    | (GroupInfo & { readonly id: Key });
+  readonly target: { readonly kind: NameKind; readonly name: string } | GroupInfo;
   readonly effect: Effect;
   readonly on: EntityKey | null;
   readonly tenant: string | null;
@@ -21,7 +29,56 @@ export interface GrantInfo {
   readonly limit: Limit | null;
 }
 
+/** What `grantInfoColumns` selects. A group's name is its address. */
+export interface GrantInfoRow {
+  readonly id: string;
+  readonly holder: { readonly kind: HolderKind; readonly id: Key; readonly name: string | null };
+  readonly target: { readonly kind: TargetKind; readonly name: string };
+  readonly held: GrantRow;
+}
+
+/** The columns of a `GrantInfoRow` for the grant called `g`. */
+export function grantInfoColumns(runner: SqlRunner): Sql {
+  const nameOf = (kind: Kind, column: Sql): Sql => sql`(
+    SELECT ${sql.raw(kind === 'group' ? 'address' : 'identifier')} FROM ${runner.schema}.${sql.raw(TABLES[kind])}
+    WHERE id = g.${column}
+  )`;
+  const holderId = `coalesce(${HOLDER_KINDS.map((kind) => `g.holder_${kind}_id`).join(', ')})`;
+  return sql`g.id::text, ${sql.raw(GRANT_ROW)} AS held,
+    json_build_object(
+      'kind', split_part(g.holder, ':', 1), 'id', ${sql.raw(keySql(runner, holderId))},
+      'name', coalesce(${sql.join(HOLDER_KINDS.map((kind) => nameOf(kind, holderColumn(kind))))})
+    ) AS holder,
+    json_build_object(
+      'kind', split_part(g.target, ':', 1),
+      'name', coalesce(${sql.join(TARGET_KINDS.map((kind) => nameOf(kind, targetColumn(kind))))})
+    ) AS target`;
+}
+
+export function toGrantInfo({ id, holder, target, held }: GrantInfoRow): GrantInfo {
+  const [, effect, type, onId, tenant, expiry, limit] = held;
+  return {
+    id,
+    holder:
+      holder.kind === 'group'
+        ? { ...groupAt(holder.name ?? ''), id: holder.id }
+        : { ...holder, kind: holder.kind },
+    target: target.kind === 'group' ? groupAt(target.name) : { ...target, kind: target.kind },
+    effect,
+    on: type === null ? null : { type, id: onId },
+    tenant,
+    expiresAt: expiry === null || expiry === 'Infinity' ? null : new Date(Math.max(Number(expiry), -8.64e15)),
+    limit,
+  };
+}
+
 export type GrantSelection = { readonly holder: string } | { readonly on: EntityKey };
+
+function selected(selection: GrantSelection): Sql {
+  if ('holder' in selection) return sql`holder = ${selection.holder}`;
+  const { type, id } = selection.on;
+  return sql`on_type = ${type} AND ${id === null ? sql`on_id IS NULL` : sql`on_id = ${id}`}`;
+}
 
 export async function listGrants(
   runner: SqlRunner,
@@ -29,38 +86,10 @@ export async function listGrants(
   after: string | null,
   count: number,
 ): Promise<GrantInfo[]> {
-  const { s } = runner;
-  const [selected, bind] =
-    'holder' in selection
-      ? ['holder = $3', [selection.holder]]
-      : [
-          'on_type = $3 AND (on_id = $4 OR ($4 IS NULL AND on_id IS NULL))',
-          [selection.on.type, selection.on.id],
-        ];
-  const identifier = (table: string, column: string): string =>
-    `(SELECT identifier FROM ${s}.${table} WHERE id = g.${column})`;
-
-  const rows = await runner.rows<Pick<GrantInfo, 'id' | 'holder' | 'target'> & { held: GrantRow }>(
-    `SELECT g.id::text, ${GRANT_ROW} AS held,
-       json_build_object(
-         'kind', split_part(holder, ':', 1),
-         'id', ${keySql(runner, 'coalesce(holder_performer_id, holder_role_id, holder_plan_id)')},
-         'name', coalesce(${identifier('performers', 'holder_performer_id')},
-           ${identifier('roles', 'holder_role_id')}, ${identifier('plans', 'holder_plan_id')})
-       ) AS holder,
-       json_build_object(
-         'kind', split_part(target, ':', 1),
-         'name', coalesce(${identifier('abilities', 'ability_id')}, ${identifier('roles', 'role_id')}, ${identifier('plans', 'plan_id')})
-       ) AS target
-     FROM (SELECT * FROM ${s}.grants WHERE ${selected} AND (id > $1 OR $1 IS NULL) ORDER BY id LIMIT $2) g ORDER BY g.id`,
-    [after, count, ...bind],
-  );
-  return rows.map(({ held: [, effect, type, id, tenant, expiry, limit], ...ends }) => ({
-    ...ends,
-    effect,
-    on: type === null ? null : { type, id },
-    tenant,
-    expiresAt: expiry === null || expiry === 'Infinity' ? null : new Date(Math.max(Number(expiry), -8.64e15)),
-    limit,
-  }));
+  const rows = await runner.rows<GrantInfoRow>(sql`
+    SELECT ${grantInfoColumns(runner)} FROM (
+      SELECT * FROM ${runner.schema}.grants
+      WHERE ${selected(selection)} AND ${after === null ? sql`TRUE` : sql`id > ${after}`} ORDER BY id LIMIT ${count}
+    ) g ORDER BY g.id`);
+  return rows.map(toGrantInfo);
 }

@@ -1,5 +1,7 @@
 import type { Key } from '../../../models';
+import { sql } from '../connection/sql';
 import { keySql } from '../connection/sql-runner';
+import { changeGrants, lockGrants } from './grants';
 import type { PerformerRow } from './performers';
 import type { SqlRunner } from '../connection/sql-runner';
 
@@ -82,36 +84,11 @@ export async function removeIdentity(
   { issuer, subject }: IdentityKey,
   performerId: Key,
 ): Promise<boolean> {
-  const { s } = runner;
-  const removed = await runner.rows(
-    `WITH identity AS (
-       DELETE FROM ${s}.identities WHERE issuer = $1 AND subject = $2 AND performer_id = $3 RETURNING true
-     ), roles AS (
-       DELETE FROM ${s}.grants WHERE holder_performer_id = $3 AND source = $1 AND EXISTS (SELECT FROM identity)
-     )
-     SELECT * FROM identity`,
-    [issuer, subject, performerId],
-  );
-  return removed.length > 0;
-}
-
-/** Each row is checked again as it is written, so a role that was just granted by hand stays as it is. */
-export async function reviseProvidedRoles(
-  runner: SqlRunner,
-  issuer: string,
-  { lost, expired }: Record<'lost' | 'expired', readonly HeldRole[]>,
-): Promise<void> {
-  if (lost.length === 0 && expired.length === 0) return;
-  const keys = runner.idType === 'uuid' ? 'uuid[]' : 'bigint[]';
-  await runner.rows(
-    `WITH renewed AS (
-       UPDATE ${runner.s}.grants SET source = $1, expires_at = NULL WHERE id = ANY ($3::${keys}) AND expires_at <= $4
-     )
-     DELETE FROM ${runner.s}.grants WHERE id = ANY ($2::${keys}) AND source = $1`,
-    [
-      issuer,
-      ...[lost, expired].map((roles) => roles.map(({ grantId }) => grantId)),
-      new Date().toISOString(),
-    ],
-  );
+  const removed = await runner.rows(sql`
+    DELETE FROM ${runner.schema}.identities
+    WHERE issuer = ${issuer} AND subject = ${subject} AND performer_id = ${performerId} RETURNING true`);
+  if (removed.length === 0) return false;
+  const holder = { kind: 'performer', id: performerId } as const;
+  await changeGrants(runner, { remove: await lockGrants(runner, { holder, source: issuer }) });
+  return true;
 }

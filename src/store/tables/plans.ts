@@ -1,8 +1,6 @@
 import type { Key } from '../../../models';
 import { GRANT_ROW } from '../decisions/grant-rows';
 import type { GrantRow } from '../decisions/grant-rows';
-import { keyOf } from './grants';
-import type { GrantIdentity } from './grants';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface PlanRows {
@@ -47,19 +45,4 @@ export async function readPlans(runner: SqlRunner): Promise<PlanRows> {
 /** Makes writes that replace a role's plans take turns. A write, for the reason given at `lockPerformer`. */
 export async function lockRole(runner: SqlRunner, id: Key): Promise<void> {
   await runner.rows(`UPDATE ${runner.s}.roles SET name = name WHERE id = $1`, [id]);
-}
-
-/** Removes a holder's own plans in one tenant, but for the one that is kept. */
-export async function keepOnlyPlan(
-  runner: SqlRunner,
-  holder: GrantIdentity['holder'],
-  tenant: string | null,
-  kept: Key | null,
-): Promise<void> {
-  await runner.rows(
-    `DELETE FROM ${runner.s}.grants
-     WHERE holder = $1 AND on_id IS NULL AND coalesce(tenant, '') = $2
-       AND plan_id IS NOT NULL AND plan_id IS DISTINCT FROM $3::${runner.idType}`,
-    [keyOf(holder), tenant ?? '', kept],
-  );
 }

@@ -95,7 +95,7 @@ export async function readPolicyRows(
          WHERE performer_id IN (SELECT id FROM chosen) ORDER BY issuer COLLATE "C", subject COLLATE "C"
        )) AS identities,
        to_json(ARRAY(
-         ${grants} WHERE g.holder_performer_id IN (SELECT id FROM chosen)
+         ${grants} WHERE g.holder_performer_id IN (SELECT id FROM chosen) AND g.group_id IS NULL
          UNION ALL
          ${grants} WHERE (g.holder_role_id IS NOT NULL OR g.holder_plan_id IS NOT NULL)
            ${bundles === 'all' ? '' : `AND (${chosenBundles(runner, bundles, bind)})`}

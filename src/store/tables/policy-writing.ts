@@ -66,12 +66,6 @@ export async function insertIdentities(
   return made.length;
 }
 
-export async function deleteGrants(runner: SqlRunner, ids: readonly string[]): Promise<void> {
-  if (ids.length === 0) return;
-  const type = runner.idType === 'uuid' ? 'uuid' : 'bigint';
-  await runner.rows(`DELETE FROM ${runner.s}.grants WHERE id = ANY ($1::${type}[])`, [ids]);
-}
-
 export async function deleteDefinitions(
   runner: SqlRunner,
   kind: NameKind,

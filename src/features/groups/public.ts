@@ -1,0 +1,5 @@
+export { group } from '../../logic/records/group-reference';
+
+export type { GroupInfo } from '../../logic/access/group';
+export type { GroupReference } from '../../logic/records/group-reference';
+export type { Member } from './members';
