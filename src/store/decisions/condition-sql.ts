@@ -22,8 +22,6 @@ interface Place {
   readonly row: Row;
   /** The library's. */
   readonly schema: Sql;
-  /** The user's row, in a statement that goes through users. */
-  readonly userRow: ((users: AttachedModel) => Row) | undefined;
 }
 
 const tableSql = (table: TableName): Sql => sql.raw(quoteTable(table));
@@ -33,7 +31,7 @@ const emptyRow = (table: TableName): Sql =>
   sql`(SELECT terminator_row FROM ${tableSql(table)} terminator_row WHERE false)`;
 
 /** A link's `user_id` in the type of the users' key, which for a model that says text may be any. */
-export function userKeySql(users: AttachedModel, userId: Sql): Sql {
+function userKeySql(users: AttachedModel, userId: Sql): Sql {
   const kind = users.key?.type.key;
   if (kind === 'integer' || kind === 'uuid')
     return sql`${userId}::${sql.raw(kind === 'uuid' ? kind : 'bigint')}`;
@@ -42,20 +40,28 @@ export function userKeySql(users: AttachedModel, userId: Sql): Sql {
   return sql`(jsonb_populate_record(${emptyRow(users)}, ${values})).${sql.identifier(field)}`;
 }
 
-function meSql({ users, field, of }: MeTerm, { schema, userRow }: Place): Sql {
-  if (!of) {
-    if (!userRow) throw new Error('This statement has no user for me().');
-    return userRow(users)(field);
-  }
-  const user = rowOf('terminator_me');
-  const select = sql`SELECT ${user(field)} FROM ${tableSql(users)} terminator_me`;
-  const column = user(users.key?.field ?? users.performerColumn ?? '');
-  if ('userId' in of) return sql`(${select} WHERE ${column} = ${of.userId})`;
-  if (!users.key) return sql`(${select} WHERE ${column} = ${of.performerId})`;
-  return sql`(${select} WHERE ${column} = (
+/** Whether a row of `users` is that of a performer. */
+export function isUserOf(users: AttachedModel, user: Row, performerId: Sql, schema: Sql): Sql {
+  if (!users.key) return sql`${user(users.performerColumn ?? '')} = ${performerId}`;
+  return sql`${user(users.key.field)} = (
     SELECT ${userKeySql(users, sql`l.user_id`)} FROM ${schema}.links l
-    WHERE l.performer_id = ${of.performerId} AND l.table_id = ${tableIdSql(schema, users.type)}
-  ))`;
+    WHERE l.performer_id = ${performerId} AND l.table_id = ${tableIdSql(schema, users.type)}
+  )`;
+}
+
+/** The row that `me` reads. A statement that goes through users has to name theirs so. */
+export function meSource(users: AttachedModel): { from: Sql; row: Row } {
+  return { from: sql`${tableSql(users)} terminator_me`, row: rowOf('terminator_me') };
+}
+
+function meSql({ users, field, of }: MeTerm, { schema }: Place): Sql {
+  const { from, row } = meSource(users);
+  if (!of) return row(field);
+  const isUser =
+    'userId' in of
+      ? sql`${row(users.key?.field ?? '')} = ${of.userId}`
+      : isUserOf(users, row, sql`${of.performerId}`, schema);
+  return sql`(SELECT ${row(field)} FROM ${from} WHERE ${isUser})`;
 }
 
 function termSql(term: Term, place: Place): Sql {
@@ -126,8 +132,8 @@ function render(condition: Condition, place: Place): Sql {
 }
 
 /** True for a row that matches, and false or NULL for one that does not. `schema` is the library's. */
-export function conditionSql(condition: Condition, row: Row, schema: Sql, userRow?: Place['userRow']): Sql {
-  return render(condition, { row, schema, userRow });
+export function conditionSql(condition: Condition, row: Row, schema: Sql): Sql {
+  return render(condition, { row, schema });
 }
 
 /** The rule's answer for a row: true, false, or NULL for unknown. */

@@ -69,6 +69,11 @@ function truthOf(condition: Condition, record: Model): Truth {
     const value: unknown = record.getDataValue(left.attribute);
     return left.type.family === 'json' ? undefined : value === null || value === undefined;
   }
+  // The usual case: text that needs no conversion.
+  if (condition.type === 'in' && left.type.family === 'text' && left.type.exact) {
+    const value: unknown = record.getDataValue(left.attribute);
+    if (typeof value === 'string' && !value.endsWith(' ')) return condition.values.includes(value);
+  }
   const text = textOf(left, record);
   if (typeof text !== 'string') return text;
   if (condition.type === 'in') return condition.values.includes(text);

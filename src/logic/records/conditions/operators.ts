@@ -57,7 +57,7 @@ function listOf({ name }: Subject, value: unknown): unknown[] {
   return Array.from(list);
 }
 
-const equals: Meaning = (terms, subject, value) =>
+export const equals: Meaning = (terms, subject, value) =>
   value === isNull
     ? isMissing(subject.term)
     : compare('=', terms.sides(typedFor(terms, subject, value), value));
@@ -81,7 +81,12 @@ export const isAmong: Meaning = (terms, subject, value) => {
   if (terms.isAbsent(subject.name, value)) return noValue(subject.term);
   const values: string[] = [];
   const others: Condition[] = [];
+  const isPlain = subject.term.kind === 'column' && subject.type.exact !== undefined;
   for (const item of listOf(subject, value)) {
+    if (isPlain && (typeof item === 'string' || typeof item === 'number')) {
+      values.push(terms.text(subject, item) ?? '');
+      continue;
+    }
     const condition = equals(terms, subject, item);
     // PostgreSQL has no array of arrays to hold several.
     if (condition.type === 'in' && condition.left === subject.term && subject.type.family !== 'array') {
@@ -218,7 +223,7 @@ function negated(meaning: Meaning): Meaning {
   return (terms, subject, value) => negation(meaning(terms, subject, value));
 }
 
-export const isEqual = quantified('=', equals);
+const isEqual = quantified('=', equals);
 
 export const OPERATORS = new Map<symbol, Meaning>([
   [Op.eq, isEqual],

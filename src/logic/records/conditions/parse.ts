@@ -4,7 +4,7 @@ import { isPlainObject, isStorable, show } from '../../../base/arguments';
 import { RuleError } from '../../../base/errors';
 import { join, negation, noValue } from './condition';
 import type { Condition, Match } from './condition';
-import { isAmong, isEqual, OPERATORS } from './operators';
+import { equals, isAmong, OPERATORS } from './operators';
 import { UserAttribute } from './placeholders';
 import { Terms } from './terms';
 import type { Bindings, Subject } from './terms';
@@ -15,10 +15,16 @@ type ParsePart = (part: unknown, depth: number) => Condition;
 
 const TEXT = namedType('text');
 
+/** Several times faster than Reflect.ownKeys, and every check comes by here. */
+function keysOf(object: object): (string | symbol)[] {
+  const symbols = Object.getOwnPropertySymbols(object);
+  return symbols.length === 0 ? Object.keys(object) : [...Object.keys(object), ...symbols];
+}
+
 /** The parts of an `Op.and` or `Op.or`: an array's items, or an object's entries one by one. */
 function group(key: symbol, parts: unknown, parse: ParsePart, depth: number): Condition {
   const each: unknown = isPlainObject(parts)
-    ? Reflect.ownKeys(parts).map((name) => ({ [name]: (parts as Entries)[name] }))
+    ? keysOf(parts).map((name) => ({ [name]: (parts as Entries)[name] }))
     : parts;
   if (!Array.isArray(each) || each.length === 0) {
     throw new RuleError(`Op.${String(key.description)} in matches() needs at least one condition.`);
@@ -58,16 +64,17 @@ function subjectOf(terms: Terms, key: string): Subject {
 /** What stands after an attribute's name. */
 function parseValue(terms: Terms, subject: Subject, value: unknown, depth: number): Condition {
   terms.count(depth);
+  if (typeof value !== 'object') return equals(terms, subject, value);
   if (Array.isArray(value)) return isAmong(terms, subject, value);
   if (value instanceof UserAttribute && subject.type.family !== 'array' && subject.type.family !== 'json') {
     if (terms.placeholder(value).type.family === 'array') return isAmong(terms, subject, value);
   }
-  if (!isPlainObject(value)) return isEqual(terms, subject, value);
+  if (!isPlainObject(value)) return equals(terms, subject, value);
 
-  const keys = Reflect.ownKeys(value);
+  const keys = keysOf(value);
   const isJson = subject.type.family === 'json' || subject.term.kind === 'path';
   if (keys.length === 0) throw new RuleError(`matches() got an empty object for ${subject.name}.`);
-  if (!isJson && typeof keys[0] === 'string') return isEqual(terms, subject, value);
+  if (!isJson && typeof keys[0] === 'string') return equals(terms, subject, value);
 
   const parse: ParsePart = (part, at) => parseValue(terms, subject, part, at);
   const conditions = keys.map((key) => {
@@ -88,7 +95,7 @@ function parseValue(terms: Terms, subject: Subject, value: unknown, depth: numbe
 
 function parseObject(terms: Terms, given: unknown, depth: number): Condition {
   terms.count(depth);
-  const keys = isPlainObject(given) ? Reflect.ownKeys(given) : [];
+  const keys = isPlainObject(given) ? keysOf(given) : [];
   if (keys.length === 0) {
     throw new RuleError(`matches() needs an object of attributes and their values, but got ${show(given)}.`);
   }

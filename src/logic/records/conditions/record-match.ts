@@ -107,7 +107,7 @@ export function judgeRecord(
     // previous() will not do: after a second set() it gives the first one's value.
     return { model, match, key: storedKeyOf(model, entity), unsaved: [] };
   }
-  const unsaved = unsavedValues(entity, changed);
+  const unsaved = changed.length > 0 ? unsavedValues(entity, changed) : [];
   if (!unsaved) return undefined;
   const answer = match.mine.length === 0 ? matchesInMemory(match.condition, entity) : undefined;
   return answer ?? { model, match, key: isNewRecord ? undefined : storedKeyOf(model, entity), unsaved };

@@ -71,6 +71,8 @@ export class Terms {
   readonly mine: MeTerm[] = [];
   isUnknown = false;
   #size = 0;
+  /** An operator may ask what a placeholder is before it uses it. */
+  #last: readonly [value: unknown, typed: Typed] | undefined;
 
   constructor(
     readonly model: ModelStatic<Model>,
@@ -104,15 +106,20 @@ export class Terms {
 
   /** A value as PostgreSQL reads it. Undefined if the rule has become unknown. */
   text({ name, type }: Subject, value: unknown): string | undefined {
-    if (this.#lacksValue(name, value)) return undefined;
-    const given = isComposite(value) ? withNulls(value) : value;
-    const text = type.text(given);
+    const isSimple = typeof value !== 'object' && value !== undefined;
+    if (!isSimple && this.#lacksValue(name, value)) return undefined;
+    const text = type.text(isSimple ? value : withNulls(value));
     if (text !== undefined) return text;
     throw new RuleError(`matches() got ${show(value)} for ${name}, which takes ${type.expects}.`);
   }
 
   /** The term and the type of what `isPlaceholder` accepts. */
   placeholder(value: unknown): Typed {
+    if (!this.#last || this.#last[0] !== value) this.#last = [value, this.#read(value)];
+    return this.#last[1];
+  }
+
+  #read(value: unknown): Typed {
     if (value === now) {
       const term = cast(valueTerm(new Date(this.bindings.now()).toISOString()), TIMESTAMP.name);
       return { term, type: TIMESTAMP };
@@ -137,7 +144,8 @@ export class Terms {
     const { term, type } = subject;
     const left = type.name === 'json' ? cast(term, 'jsonb') : term;
     if (typeof value !== 'object' && value !== now) return [left, valueTerm(this.text(subject, value) ?? '')];
-    if (isPlaceholder(value)) return this.#aligned({ ...subject, term: left }, this.placeholder(value));
+    if (isPlaceholder(value))
+      return this.#aligned({ term: left, type, name: subject.name }, this.placeholder(value));
     if (this.#lacksValue(subject.name, value)) return [left, valueTerm('')];
     if (!holdsPlaceholder(value)) return [left, valueTerm(this.text(subject, value) ?? '')];
     if (type.family === 'json') return [left, this.#json(subject, value)];

@@ -3,6 +3,7 @@ import { isPlainObject, isStorable, show, suggestion } from '../../../base/argum
 import { InvalidArgumentError } from '../../../base/errors';
 import { columnType, timestamp } from '../column-types';
 import type { ColumnType } from '../column-types';
+import { fieldOf } from '../table';
 import type { ColumnTerm } from './condition';
 
 /** Types of one family can be compared with each other. Of `other`, only PostgreSQL knows. */
@@ -216,7 +217,7 @@ export function columnTerm(model: ModelStatic<Model>, attribute: string): Column
       throw new InvalidArgumentError(
         `${model.name}.${attribute} is virtual, so the database cannot compare it.`,
       );
-    column = { kind: 'column', attribute, field: definition.field ?? attribute, type };
+    column = { kind: 'column', attribute, field: fieldOf(model, attribute), type };
     columns.set(definition, column);
   }
   return column;

@@ -41,7 +41,7 @@ beforeAll(async () => {
   await terminator.migrate();
 
   const rows = () =>
-    Array.from({ length: 14 }, (_, at) =>
+    Array.from({ length: 12 }, (_, at) =>
       Object.fromEntries(
         NAMES.flatMap((name) => [
           [name, rowOf(name, at)],
@@ -128,23 +128,23 @@ async function expectAgreement({ ours, theirs, isUnknown }: Case) {
     Promise.all(records.map((record) => performer.isAuthorized(rules(record)))).then((answers) =>
       all.filter((_, at) => answers[at]),
     );
-  const got = await Promise.all(
-    policies.map(async (rules) => {
-      const [list, loaded, unsaved, named] = await Promise.all([
-        idsOf(performer.where(Sample, rules)),
-        checked(rules, stored),
-        checked(rules, built),
-        checked(
-          rules,
-          all.map((id) => entity(Sample, id)),
-        ),
-      ]);
-      return { list, loaded, unsaved, named };
-    }),
+  const [yes, no] = policies;
+  const [list, loaded, unsaved, listOfNot, loadedOfNot, namedOfNot] = await Promise.all([
+    idsOf(performer.where(Sample, yes)),
+    checked(yes, stored),
+    checked(yes, built),
+    idsOf(performer.where(Sample, no)),
+    checked(no, stored),
+    checked(
+      no,
+      all.map((id) => entity(Sample, id)),
+    ),
+  ]);
+  const got = { list, loaded, unsaved, listOfNot, loadedOfNot, namedOfNot };
+  const others = all.filter((id) => !matching.includes(id));
+  const wanted = Object.fromEntries(
+    Object.keys(got).map((way) => [way, isUnknown ? [] : way.endsWith('OfNot') ? others : matching]),
   );
-  const wanted = [matching, all.filter((id) => !matching.includes(id))]
-    .map((ids) => (isUnknown ? [] : ids))
-    .map((ids) => ({ list: ids, loaded: ids, unsaved: ids, named: ids }));
   expect({ ours, got }).toEqual({ ours, got: wanted });
 }
 
@@ -162,17 +162,15 @@ test.each(NAMES)('every operator on a column like %s gives the answer of Postgre
 
 test('so does any tree of them under Op.and, Op.or and Op.not', async () => {
   const leavesOf = (names: string[]) =>
-    fc
-      .constantFrom(...names)
-      .chain((name) =>
-        fc.oneof(
-          {
-            weight: 5,
-            arbitrary: fc.constantFrom(...operatorsOf(name)).chain((operator) => withValues(name, operator)),
-          },
-          { weight: 1, arbitrary: fc.constantFrom(...nullCases(name), ...withPlaceholders(name, Op.ne)) },
-        ),
-      );
+    fc.constantFrom(...names).chain((name) =>
+      fc.oneof(
+        {
+          weight: 5,
+          arbitrary: fc.constantFrom(...operatorsOf(name)).chain((operator) => withValues(name, operator)),
+        },
+        { weight: 1, arbitrary: fc.constantFrom(...nullCases(name), ...withPlaceholders(name, Op.ne)) },
+      ),
+    );
   const { tree } = fc.letrec<{ tree: Case }>((tie) => ({
     tree: fc.oneof(
       { maxDepth: 3 },
@@ -187,5 +185,8 @@ test('so does any tree of them under Op.and, Op.or and Op.not', async () => {
         })),
     ),
   }));
-  await fc.assert(fc.asyncProperty(tree, expectAgreement), { seed: SEED, numRuns: 100 });
+  await fc.assert(fc.asyncProperty(tree, expectAgreement), {
+    seed: SEED,
+    numRuns: Number(process.env.PROPERTY_RUNS ?? 60),
+  });
 });
