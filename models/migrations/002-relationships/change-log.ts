@@ -181,7 +181,10 @@ function reading({ s }: MigrationContext): string {
         WHERE d.refclassid = 'pg_namespace'::regclass AND d.classid = 'pg_class'::regclass
           AND d.refobjid = (SELECT typnamespace FROM pg_type WHERE oid = pg_typeof(NULL::${s}.changes))
         -- Five triggers on each table, less one as a new performer outdates nothing.
-        HAVING count(*) FILTER (WHERE c.relname = ANY ('{${watched.join(',')}}')) >= ${String(watched.length * 5 - 1)}
+        HAVING count(*) FILTER (
+            WHERE c.relname = ANY ('{${watched.join(',')}}')
+              AND t.tgname = ANY ('{announce_insert,announce_update,announce_delete,announce_truncate,announce_row}')
+          ) >= ${String(watched.length * 5 - 1)}
           AND bool_and(t.tgenabled IN ('A', 'R'))
       );
     END $fn$;
