@@ -1,7 +1,7 @@
 /** The first calls are all watched, which covers development. After them, few enough to cost nothing. */
 const FIRST_CALLS = 200;
 /** A prime, so that calls which take turns are all seen in time. */
-const LATER_EVERY = 4093;
+const LATER_EVERY = 65_521;
 const PATIENCE_MS = 1000;
 
 let firstLeft = FIRST_CALLS;

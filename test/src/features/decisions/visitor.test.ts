@@ -1,6 +1,7 @@
 import {
   allOf,
   calculated,
+  group,
   hasAbility,
   hasRole,
   matches,
@@ -70,6 +71,29 @@ describe('the visitor', () => {
     expect(await (await terminator.visitor()).isAuthorized(publicly(not(hasRole('newcomer'))))).toBe(true);
   });
 
+  test('holds what group.public holds, inside publicly() only, until it is revoked', async () => {
+    const { terminator } = world;
+    const answers = async (tenant?: string) => {
+      const visitor = await terminator.visitor({ tenant });
+      const rules = [
+        publicly(hasAbility('read')),
+        hasAbility('read'),
+        publicly(siteWide(hasAbility('read'))),
+      ];
+      return Promise.all(rules.map((rule) => visitor.isAuthorized(rule)));
+    };
+    await terminator.grant(group.signedIn, 'read');
+    expect(await answers('acme')).toEqual([false, false, false]);
+    await terminator.grant(group.public, 'read', { tenant: 'acme' });
+    expect([await answers('acme'), await answers()]).toEqual([
+      [true, false, false],
+      [false, false, false],
+    ]);
+    await terminator.revoke(group.public, 'read', { tenant: 'acme' });
+    await terminator.revoke(group.signedIn, 'read');
+    expect(await answers('acme')).toEqual([false, false, false]);
+  });
+
   test('is not let in by rules that are missing by mistake', () => {
     expect(() => publicly(undefined as any)).toThrow(RuleError);
     expect(() => (publicly as any)(signedIn(), signedIn())).toThrow('too many arguments');
@@ -94,6 +118,16 @@ describe('siteWide', () => {
     expect(String(await (await terminator.load(users[1], inAcme)).explain(siteWide(hasRole('admin'))))).toBe(
       'Refused\n  siteWide(hasRole("admin")): no grant gives it',
     );
+  });
+
+  test("counts no path through a tenant's own group", async () => {
+    const { terminator, User } = world;
+    const [user, team] = [await User.create(), group('Admins', inAcme)];
+    await terminator.createGroup(team);
+    await terminator.grant(user, team);
+    await terminator.grant(team, role('admin'));
+    expect(await terminator.isAuthorized(user, hasRole('admin'), inAcme)).toBe(true);
+    expect(await terminator.isAuthorized(user, siteWide(hasRole('admin')), inAcme)).toBe(false);
   });
 
   test("still counts a tenant's denials, and its grants under not()", async () => {
