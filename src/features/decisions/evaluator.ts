@@ -1,6 +1,7 @@
 import type { Model, ModelStatic, Transaction } from 'sequelize';
 import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
+import type { GroupInfo } from '../../logic/access/group';
 import type { MaybePromise } from '../../base/maybe-promise';
 import { wayDown } from '../../logic/records/ancestors';
 import { CheckBindings } from '../../logic/records/conditions/bindings';
@@ -23,6 +24,7 @@ import {
   readUnsavedParents,
   startingRow,
 } from './record-links';
+import { findMembership, groupOfEntity } from './membership';
 import { ViewerRows } from './row-evaluator';
 import { TenantBoundary } from './tenant-boundary';
 import type { LoadedPerformer } from './types';
@@ -55,6 +57,14 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
     if (kind === 'ability') return access.hasAbility(name, Date.now);
     const effective = access.effective(Date.now);
     return (kind === 'role' ? effective.roles : effective.plans).has(name);
+  }
+
+  findGroup(group: GroupInfo, mode: Mode): MaybePromise<Finding> {
+    return findMembership(this.state, group, mode, this.transaction);
+  }
+
+  groupOf(entity: unknown): MaybePromise<GroupInfo> {
+    return groupOfEntity(this.state.core, entity, this.transaction);
   }
 
   requireDefined({ kind, name }: Question): void {

@@ -2,6 +2,7 @@ import type { Model, ModelStatic } from 'sequelize';
 import { find, holdersOf, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
 import { SELF } from '../../logic/access/grant';
+import type { GroupInfo } from '../../logic/access/group';
 import { show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { CheckBindings } from '../../logic/records/conditions/bindings';
@@ -15,9 +16,11 @@ import type { Table } from '../../logic/records/table';
 import { tenantColumnOf } from '../../logic/records/tracking';
 import type { Evaluator } from '../../logic/rules/evaluate';
 import type { RowEvaluator } from '../../logic/rules/filter';
+import type { Mode } from '../../logic/rules/mode';
 import type { RuleNode } from '../../logic/rules/rule';
 import { notSql } from '../../logic/rules/translatable';
 import { keyOf } from '../../store/tables/grants';
+import { membershipFilter, ownGroupsFilter } from './membership';
 import type { ViewerState } from './performer-state';
 
 /** Answers for all the rows of a table at once, for one viewer at one time. */
@@ -68,6 +71,14 @@ export class ViewerRows implements RowEvaluator {
       this.#hereOrAbove(table, granted, (ancestor) => this.#tableInTenant(ancestor)),
       kind !== 'ability' || negate(this.#hereOrAbove(table, denied, () => true)),
     ]);
+  }
+
+  inGroup(group: GroupInfo, mode: Mode): Filter {
+    return membershipFilter(this.state, group, mode, this.now);
+  }
+
+  inGroupOfRow(model: ModelStatic<Model>, mode: Mode): Filter {
+    return ownGroupsFilter(this.state, model, mode, this.now);
   }
 
   inTenant(model: ModelStatic<Model>): Filter {

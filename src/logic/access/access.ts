@@ -11,6 +11,7 @@ import { EffectiveAccess } from './effective-access';
 export class Access {
   /** The keys of the groups, roles and plans that some grant leads to, empty ones included. */
   readonly bundles: readonly string[];
+  #addresses: ReadonlySet<string | undefined> | undefined;
   #effective: EffectiveAccess;
   /** The abilities, if nothing is going to expire. */
   readonly #lasting: AbilitySet | undefined;
@@ -24,6 +25,13 @@ export class Access {
     this.bundles = [...new Set(grants.map(({ target }) => target.key))];
     this.#effective = new EffectiveAccess(catalogue, graph, now);
     if (this.#effective.until === Infinity) this.#lasting = this.#effective.abilities;
+  }
+
+  /** The addresses of the groups that some grant leads to, expired or not. */
+  get everInGroups(): ReadonlySet<string | undefined> {
+    return (this.#addresses ??= new Set(
+      [...this.graph.values()].flat().flatMap(({ bundles }) => bundles.map(({ target }) => target.address)),
+    ));
   }
 
   hasAbility(name: string, clock: () => number): boolean {

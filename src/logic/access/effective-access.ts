@@ -8,17 +8,27 @@ import { applies, isLive, reach } from './meaning';
 
 const IN_GENERAL = {};
 
+/** The paths to the groups among some holders, by address. */
+export function groupsAmong(holders: ReadonlyMap<string, Path>): Map<string, Path> {
+  const groups = new Map<string, Path>();
+  for (const path of holders.values()) {
+    const address = path.at(-1)?.target.address;
+    if (address !== undefined) groups.set(address, path);
+  }
+  return groups;
+}
+
 /** What a performer holds, apart from entities, between one expiry and the next. */
 export class EffectiveAccess {
   /** The performer, and each group, role and plan that is held, with the path to it. */
   readonly holders: ReadonlyMap<string, Path>;
   readonly roles = new Set<string>();
   readonly plans = new Set<string>();
-  /** By address. */
-  readonly groups = new Set<string>();
   /** When the next grant expires, after which this no longer holds. */
   readonly until: number = Infinity;
   readonly abilities: AbilitySet;
+
+  #groups: ReadonlyMap<string, Path> | undefined;
 
   constructor(catalogue: Catalogue, graph: GrantGraph, now: number) {
     this.holders = reach(graph, SELF, now);
@@ -27,13 +37,13 @@ export class EffectiveAccess {
     const held: Record<TargetKind, Set<string> | undefined> = {
       role: this.roles,
       plan: this.plans,
-      group: this.groups,
+      group: undefined,
       ability: undefined,
     };
 
     for (const [holder, path] of this.holders) {
       const bundle = path.at(-1)?.target;
-      if (bundle) held[bundle.kind]?.add(bundle.address ?? bundle.name);
+      if (bundle) held[bundle.kind]?.add(bundle.name);
 
       for (const contents of graph.get(holder) ?? []) {
         for (const grants of [contents.bundles, ...contents.abilities.values()]) {
@@ -48,5 +58,9 @@ export class EffectiveAccess {
       }
     }
     this.abilities = toAbilitySet(catalogue, granted, denied);
+  }
+
+  get groups(): ReadonlyMap<string, Path> {
+    return (this.#groups ??= groupsAmong(this.holders));
   }
 }

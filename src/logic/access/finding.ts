@@ -1,5 +1,6 @@
 import type { NameKind } from '../../base/names';
 import type { Access } from './access';
+import { groupsAmong } from './effective-access';
 import { SELF } from './grant';
 import type { Effect, GrantGraph, HeldGrant, Path, EntityKey } from './grant';
 import { applies, carriesOver, countsIn, isLive, isOn, reach } from './meaning';
@@ -47,12 +48,16 @@ export function find(access: Access, question: Question, records: RecordGrants, 
 
 /** Whether the performer is in the group with this address. */
 export function findGroup(access: Access, address: string, siteWide: boolean, now: number): Finding {
-  const pathAt = (moment: number): Path | undefined =>
-    [...holdersOf(access, siteWide, moment).values()].find((path) => path.at(-1)?.target.address === address);
-  const path = pathAt(now);
+  const path = groupsHeld(access, siteWide, now).get(address);
   if (path) return { reason: 'granted', path };
-  const lapsed = pathAt(-Infinity);
+  const lapsed = access.everInGroups.has(address) && groupsHeld(access, siteWide, -Infinity).get(address);
   return lapsed ? { reason: 'expired', path: lapsed } : { reason: 'missing', path: [] };
+}
+
+/** The groups that the performer is in, by address, each with the path to it. */
+export function groupsHeld(access: Access, siteWide: boolean, now: number): ReadonlyMap<string, Path> {
+  if (!siteWide && now !== -Infinity) return access.effective(() => now).groups;
+  return groupsAmong(holdersOf(access, siteWide, now));
 }
 
 /** The performer and all that they hold without `on`, each with the path to it. */

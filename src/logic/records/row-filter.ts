@@ -42,6 +42,8 @@ export type Filter =
   | { readonly type: 'anyOf' | 'allOf'; readonly filters: readonly Filter[] }
   | { readonly type: 'not'; readonly filter: Filter }
   | { readonly type: 'condition'; readonly condition: Condition }
+  /** The same for every row. */
+  | { readonly type: 'groupExists'; readonly address: string }
   | KeyTest;
 
 export const conditionFilter = (condition: Condition): Filter => ({ type: 'condition', condition });

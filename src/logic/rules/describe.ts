@@ -25,6 +25,10 @@ export function describeRule(rule: RuleNode): string {
       return 'signedIn()';
     case 'holds':
       return call(BUILDERS[rule.kind], [JSON.stringify(rule.name), ...rule.operands.map(describeOperand)]);
+    case 'inGroup':
+      return call('inGroup', [
+        'group' in rule ? `group(${JSON.stringify(rule.group.name)})` : describeOperand(rule.entity),
+      ]);
     case 'calculated':
       return call('calculated', [rule.name, ...rule.bindings.map(describeOperand)]);
     case 'matches': {

@@ -1,4 +1,5 @@
 import type { Finding, Question } from '../access/finding';
+import type { GroupInfo } from '../access/group';
 import { show } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
 import { adopt, andThen } from '../../base/maybe-promise';
@@ -20,6 +21,8 @@ export interface Evaluator {
   findOn(question: Question, entity: unknown): MaybePromise<(Finding & Pick<Outcome, 'way'>) | undefined>;
   /** Where the rule is unknown, it may give the answer that does not help in this mode. */
   related(rule: RelatedRule, entity: unknown, mode: Mode): MaybePromise<Outcome>;
+  findGroup(group: GroupInfo, mode: Mode): MaybePromise<Finding>;
+  groupOf(entity: unknown): MaybePromise<GroupInfo>;
   /** Throws if the name was never defined. */
   requireDefined(question: Question): void;
   /** Undefined is unknown. */
@@ -121,6 +124,19 @@ function visit(rule: RuleNode, evaluator: Evaluator, mode: Mode): MaybePromise<O
             : { rule, value: undefined, reason: 'unknown' },
         ),
       );
+    }
+    case 'inGroup': {
+      const decide = (group: GroupInfo): MaybePromise<Outcome> =>
+        andThen(evaluator.findGroup(group, mode), (finding) => ({
+          rule,
+          value: finding.reason === 'granted',
+          finding,
+        }));
+      return 'group' in rule
+        ? decide(rule.group)
+        : withValues(rule, [rule.entity], evaluator, ([entity]) =>
+            andThen(evaluator.groupOf(entity), decide),
+          );
     }
     case 'matches':
       return withValues(rule, [rule.entity], evaluator, ([entity]) =>

@@ -1,5 +1,6 @@
 import type { Model, ModelStatic } from 'sequelize';
 import type { Question } from '../access/finding';
+import type { GroupInfo } from '../access/group';
 import { isThenable } from '../../base/maybe-promise';
 import type { Hop } from '../records/associations';
 import { joinFilters, negate, Targets } from '../records/row-filter';
@@ -17,6 +18,9 @@ import { ASYNCHRONOUS, checkTranslatable, notSql } from './translatable';
 /** Turns the leaves that are about each row into filters. */
 export interface RowEvaluator {
   holds(question: Question, model: ModelStatic<Model>): Filter;
+  inGroup(group: GroupInfo, mode: Mode): Filter;
+  /** The rows in whose own groups the viewer is. */
+  inGroupOfRow(model: ModelStatic<Model>, mode: Mode): Filter;
   /** `ifUnknown` is what a row counts as where the rule is unknown. */
   matches(model: ModelStatic<Model>, conditions: unknown, ifUnknown: boolean): Filter;
   /** The same about another record, whose answer holds for every row. */
@@ -86,6 +90,14 @@ export class FilterBuilder {
         if (mode.underNot) evaluator.requireDefined(rule);
         const question = questionOf(rule, mode);
         return rule.entity ? rows.holds(question, model) : evaluator.holds(question);
+      }
+      case 'inGroup': {
+        if ('group' in rule) return rows.inGroup(rule.group, mode);
+        if (rule.entity.source === 'row') return rows.inGroupOfRow(model, mode);
+        const group = evaluator.groupOf(evaluator.resolve(rule.entity));
+        if (!(group instanceof Promise)) return rows.inGroup(group, mode);
+        group.catch(() => undefined);
+        throw notSql(rule, 'it names a table that has no model. Pass entity(Model, id)');
       }
       case 'matches':
         return rule.entity.source === 'row'

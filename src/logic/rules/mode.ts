@@ -46,6 +46,10 @@ export function needsPerformer(rule: RuleNode): boolean {
 }
 
 /** A tenant's grants are left out only where they would help, so `siteWide` never lets anyone more in. */
+export function isSiteWide(mode: Mode): boolean {
+  return mode.siteWide && !mode.negated;
+}
+
 export function questionOf(rule: Leaf & { type: 'holds' }, mode: Mode): Question {
-  return mode.siteWide && !mode.negated ? { kind: rule.kind, name: rule.name, siteWide: true } : rule;
+  return isSiteWide(mode) ? { kind: rule.kind, name: rule.name, siteWide: true } : rule;
 }

@@ -2,6 +2,7 @@ import { show } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
 import type { NameKind } from '../../base/names';
+import type { GroupInfo } from '../access/group';
 import type { Operand } from './operand';
 
 declare const isRule: unique symbol;
@@ -26,6 +27,8 @@ export type Leaf =
       readonly fn: (...args: unknown[]) => unknown;
       readonly bindings: readonly Operand[];
     }
+  | { readonly type: 'inGroup'; readonly group: GroupInfo }
+  | { readonly type: 'inGroup'; readonly entity: Operand }
   | { readonly type: 'matches'; readonly entity: Operand; readonly conditions: unknown }
   | {
       readonly type: 'related';

@@ -64,6 +64,8 @@ export class FilterWriter {
         return sql`(${this.condition(filter.filter, row, among, 'negated')}) IS NOT TRUE`;
       case 'condition':
         return conditionSql(filter.condition, row, this.schema);
+      case 'groupExists':
+        return sql`EXISTS (SELECT FROM ${this.schema}.groups WHERE address = ${filter.address})`;
       case 'reaches':
         return among(filter, row(filter.from), position);
       case 'granted':
