@@ -8,7 +8,8 @@ import type { Core } from './features/instance/core';
 import { InvalidArgumentError } from './base/errors';
 import { expectAwait } from './base/unawaited';
 import { define } from './features/grants/define';
-import { grantsOf, grantsOn, whoCan } from './features/grants/lists';
+import { grantsOf, grantsOn } from './features/grants/lists';
+import { whoCan } from './features/decisions/who-can';
 import { removeDefinition, removePerformer, setRoles, writeGrants } from './features/grants/write';
 import { groupCalls } from './features/groups/calls';
 import { Attachments } from './features/performers/attach';
@@ -122,7 +123,7 @@ export function createTerminator(options: TerminatorOptions): Terminator {
 
     grantsOf: (holder, given = {}) => grantsOf(core, holder, given),
     grantsOn: (entity, given = {}) => grantsOn(core, entity, given),
-    whoCan: (ability: unknown, ...rest: unknown[]) => whoCan(core, ability, rest),
+    whoCan: (asked: unknown, ...rest: unknown[]) => whoCan(core, asked, rest),
 
     ...auditCalls(core),
     ...groupCalls(core),

@@ -52,7 +52,7 @@ export type { Policy, Reference } from './logic/rules/policy';
 export type { Rule, Rules } from './logic/rules/rule';
 export type { ReadOptions, WriteOptions } from './store/connection/database';
 export type { GrantInfo } from './store/tables/grant-lists';
-export type { PerformerInfo } from './store/decisions/who-can';
+export type { AllowedPerformer, PerformerInfo } from './store/decisions/who-can';
 export type { Terminator } from './terminator';
 
 export * from './features/audit/public';

@@ -4,7 +4,7 @@ import type { AuditCalls } from './features/audit/calls';
 import type { CacheStats } from './store/cache/access-source';
 import type { Definitions } from './features/grants/define';
 import type { GroupCalls } from './features/groups/calls';
-import type { WhoCanOptions } from './features/grants/lists';
+import type { WhoCanOptions } from './features/decisions/who-can';
 import type { Holder, Target } from './features/grants/references';
 import type { DenyOptions, GrantOptions, RevokeOptions, TenantOptions } from './features/grants/terms';
 import type { AbilityName, AbilityOrPattern, PlanName, RoleName } from './base/names';
@@ -17,11 +17,12 @@ import type { Subject } from './features/instance/subject';
 import type { PlanCalls } from './features/plans/calls';
 import type { PolicyCalls } from './features/policy-files/calls';
 import type { TrackOptions } from './logic/records/tracking';
-import type { Entity } from './logic/records/types';
+import type { Entity, EntityReference } from './logic/records/types';
 import type { Rules } from './logic/rules/rule';
 import type { ReadOptions, WriteOptions } from './store/connection/database';
 import type { GrantInfo } from './store/tables/grant-lists';
-import type { PerformerInfo } from './store/decisions/who-can';
+import type { Policy } from './logic/rules/policy';
+import type { AllowedPerformer } from './store/decisions/who-can';
 
 /** What can be denied: an ability or a pattern. */
 export type Deniable = AbilityOrPattern | Definition;
@@ -115,7 +116,13 @@ export interface Terminator extends AuditCalls, GroupCalls, PlanCalls, PolicyCal
   /** The grants and denials whose `on` is exactly this record, or this whole type. */
   grantsOn(entity: Entity, options?: PageOptions): Promise<Page<GrantInfo>>;
   /** The performers who have the ability, in order of key. */
-  whoCan(ability: AbilityName, options?: WhoCanOptions): Promise<Page<PerformerInfo>>;
+  whoCan(ability: AbilityName, options?: WhoCanOptions): Promise<Page<AllowedPerformer>>;
   /** The performers who have the ability on the entity, in order of key. */
-  whoCan(ability: AbilityName, entity: Entity, options?: WhoCanOptions): Promise<Page<PerformerInfo>>;
+  whoCan(ability: AbilityName, entity: Entity, options?: WhoCanOptions): Promise<Page<AllowedPerformer>>;
+  /** The performers who pass the policy on the record, in order of key. A rule that calls a function throws. */
+  whoCan<T extends Entity>(
+    policy: Policy<T>,
+    record: T | EntityReference,
+    options?: WhoCanOptions,
+  ): Promise<Page<AllowedPerformer>>;
 }

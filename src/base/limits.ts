@@ -28,4 +28,8 @@ export const LIMITS = {
   /** Definitions and grants in one `define`. */
   definitions: 2_000_000,
   page: 10_000,
+  /** For one `whoCan`: the records that `related` leads through, their levels, and the tests that remain. */
+  whoCanRecords: 10_000,
+  whoCanDepth: 1000,
+  whoCanTests: 500,
 } as const;

@@ -48,7 +48,7 @@ export function requireTracked({ tracking }: Core, type: string): void {
     );
 }
 
-function groupOf(core: Core, { type, id }: EntityKey): GroupInfo {
+export function groupOf(core: Core, { type, id }: EntityKey): GroupInfo {
   if (id === null) throw new RuleError(`inGroup() takes one record, but got all of ${show(type)}.`);
   requireTracked(core, type);
   return groupOfRecord(type, id);

@@ -94,11 +94,3 @@ export function idsAmong(source: Sql, kind: HolderKind | TargetKind, idType: str
   const [start, prefix] = [sql.raw(String(kind.length + 2)), sql.raw(`'${kind}:%'`)];
   return sql`ARRAY(SELECT substr(holder, ${start})::${sql.raw(idType)} FROM ${source} WHERE holder LIKE ${prefix})`;
 }
-
-/** Its target is one of the groups, roles and plans in the column `holder` of `source`. */
-export function targetAmong(source: Sql, idType: string): Sql {
-  const tests = BUNDLE_KINDS.map(
-    (kind) => sql`g.${targetColumn(kind)} = ANY (${idsAmong(source, kind, idType)})`,
-  );
-  return sql`(${sql.join(tests, ' OR ')})`;
-}

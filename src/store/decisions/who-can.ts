@@ -1,23 +1,16 @@
 import type { Key } from '../../../models';
-import type { Effect } from '../../logic/access/grant';
-import { addressOf, PUBLIC, SIGNED_IN } from '../../logic/access/group';
-import type { Scope } from '../../logic/access/meaning';
-import { coveringNames } from '../../base/names';
+import { LIMITS } from '../../base/limits';
+import { textOf } from '../../logic/rules/who-can/audience';
+import type { Audience } from '../../logic/rules/who-can/audience';
+import { tooIntricate } from '../../logic/rules/who-can/solve';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
-import {
-  applies,
-  carriesOver,
-  countsIn,
-  idsAmong,
-  isLive,
-  isOn,
-  passesOn,
-  reachBack,
-  targetAmong,
-} from './meaning';
+import { holdersSet } from './audience/holders';
+import { allPerformers } from './audience/performer-set';
+import type { PerformerSet, Window } from './audience/performer-set';
+import { usersOfSet, usersSet } from './audience/users';
 
 /** A performer in a list. It is a subject, so it can be handed to `load` or `grant`. */
 export interface PerformerInfo {
@@ -25,84 +18,136 @@ export interface PerformerInfo {
   readonly identifier: string | null;
 }
 
-export interface WhoCanQuestion extends Scope {
-  readonly ability: string;
-  readonly tenant: string | null;
+/** A performer whom `whoCan` found. */
+export interface AllowedPerformer extends PerformerInfo {
+  /** The table and the key of their user, as `entity(type, id)` takes them, or null if they have none. */
+  readonly user: { readonly type: string; readonly id: string } | null;
 }
 
-/** Who is reached by the grants of an ability, or by its denials. */
-interface Reached {
-  /** For a `WITH` clause. */
-  readonly tables: Sql;
-  /** Selects their keys as `id`, with repeats. */
-  readonly performers: Sql;
-  /** Whether a built-in group is reached, and so every performer. */
-  readonly everyone: Sql;
+type Leaf = Extract<Audience, { type: 'holders' | 'users' | 'usersOf' }>;
+
+/** A guess at how many it has, to start an `allOf` from its narrowest part. Infinity if nothing leads to them. */
+function breadthOf(audience: Audience): number {
+  if (typeof audience === 'boolean') return audience ? Infinity : 0;
+  switch (audience.type) {
+    case 'anyOf':
+      return audience.parts.reduce((sum, part) => sum + breadthOf(part), 0);
+    case 'allOf':
+      return Math.min(...audience.parts.map(breadthOf));
+    case 'holders':
+      return audience.entityKey ? 1 : 1000;
+    case 'users':
+      return 2;
+    default:
+      return Infinity;
+  }
 }
 
-/** The check run backwards: from the grants with one effect up to those who hold them. */
-function reachedBy({ schema, idType }: SqlRunner, question: WhoCanQuestion, effect: Effect): Reached {
-  const table = (name: string): Sql => sql.raw(`${name}_${effect}`);
-  const [roles, deciding, bundles] = [table('roles'), table('deciding'), table('bundles')];
-  const counts = sql`${countsIn(question.tenant)} AND ${isLive(Date.now())}`;
-  const ofAbility = sql`g.ability_id = ANY (ARRAY(
-    SELECT id FROM ${schema}.abilities WHERE identifier = ANY (${coveringNames(question.ability)}::text[])
-  ))`;
-  const inRoles = sql`SELECT g.holder FROM ${schema}.grants g
-    WHERE ${question.entityKey !== undefined}::boolean AND ${ofAbility} AND g.effect = ${effect}
-      AND g.holder_role_id IS NOT NULL AND ${carriesOver()} AND ${counts}`;
-  const inBundles = sql`SELECT holder FROM ${deciding} WHERE id IS NULL`;
-  const builtIn = [SIGNED_IN, PUBLIC].map(addressOf);
+/** Writes an audience as SQL for one window. */
+class AudienceWriter {
+  readonly sets = new Map<string | undefined, PerformerSet>();
+  #tests = 0;
 
-  return {
-    tables: sql`
-      ${roles} AS MATERIALIZED (
-        ${reachBack(schema, inRoles, sql`g.holder_role_id IS NOT NULL AND ${carriesOver()} AND ${counts}`)}
-      ), ${deciding} AS MATERIALIZED (
-        SELECT g.holder, g.holder_performer_id AS id FROM ${schema}.grants g
-        WHERE ${ofAbility} AND ${applies(schema, question, effect)} AND ${counts}
-        UNION ALL
-        SELECT g.holder, g.holder_performer_id FROM ${schema}.grants g
-        WHERE g.role_id = ANY (${idsAmong(roles, 'role', idType)}) AND ${isOn(question, effect)} AND ${counts}
-      ), ${bundles} AS MATERIALIZED (
-        SELECT holder FROM unnest(ARRAY(${reachBack(schema, inBundles, sql`${passesOn()} AND ${counts}`)})) holder
-      )`,
-    performers: sql`
-      SELECT id FROM ${deciding} WHERE id IS NOT NULL
-      UNION ALL
-      SELECT g.holder_performer_id FROM ${schema}.grants g
-      WHERE g.holder_performer_id IS NOT NULL AND g.on_type IS NULL AND ${targetAmong(bundles, idType)} AND ${counts}`,
-    everyone: sql`EXISTS (
-      SELECT FROM ${bundles}
-      WHERE holder = ANY (ARRAY(SELECT 'group:' || id FROM ${schema}.groups WHERE address = ANY (${builtIn}::text[])))
-    )`,
-  };
+  constructor(
+    private readonly schema: Sql,
+    private readonly window: Window,
+    private readonly now: number,
+  ) {}
+
+  has(audience: Audience, id: Sql): Sql {
+    if (typeof audience === 'boolean') return audience ? sql`TRUE` : sql`FALSE`;
+    if (audience.type === 'not') return sql`NOT ${this.has(audience.part, id)}`;
+    if ('parts' in audience)
+      return sql`(${sql.join(
+        audience.parts.map((part) => this.has(part, id)),
+        audience.type === 'anyOf' ? ' OR ' : ' AND ',
+      )})`;
+    if (++this.#tests > LIMITS.whoCanTests) throw tooIntricate(`${String(LIMITS.whoCanTests)} tests`);
+    return this.#setOf(audience as Leaf).has(id);
+  }
+
+  /** The first performers of some set that includes the audience. */
+  candidates(audience: Audience): Sql {
+    if (breadthOf(audience) === Infinity) return allPerformers(this.schema, this.window);
+    const selects = [...new Set(this.#sources(audience))].map((set) => sql`(${set.first()})`);
+    return sql`SELECT DISTINCT id FROM (${sql.join(selects, ' UNION ALL ')}) found ORDER BY id LIMIT ${this.window.size}`;
+  }
+
+  #sources(audience: Audience): PerformerSet[] {
+    if (typeof audience === 'boolean') return [];
+    if (!('parts' in audience)) return [this.#setOf(audience as Leaf)];
+    if (audience.type === 'anyOf') return audience.parts.flatMap((part) => this.#sources(part));
+    const breadths = audience.parts.map(breadthOf);
+    return this.#sources(audience.parts[breadths.indexOf(Math.min(...breadths))] ?? false);
+  }
+
+  #setOf(leaf: Leaf): PerformerSet {
+    const text = textOf(leaf);
+    const set = this.sets.get(text) ?? this.#write(leaf);
+    this.sets.set(text, set);
+    return set;
+  }
+
+  #write(leaf: Leaf): PerformerSet {
+    const { schema, window } = this;
+    if (leaf.type === 'holders')
+      return holdersSet(schema, leaf, `_holders${String(this.sets.size)}`, window, this.now);
+    return leaf.type === 'users' ? usersSet(schema, leaf, window) : usersOfSet(schema, leaf.users, window);
+  }
 }
 
-export function findWhoCan(
+interface Found {
+  readonly items: AllowedPerformer[];
+  /** The last candidate, if there may be more. */
+  readonly last: string | null;
+}
+
+function readWindow(
   runner: SqlRunner,
-  question: WhoCanQuestion,
-  after: string | null,
+  audience: Audience,
+  window: Window,
   count: number,
-): Promise<PerformerInfo[]> {
+  now: number,
+): Promise<Found> {
   const { schema } = runner;
-  const [allowed, denied] = [reachedBy(runner, question, 'allow'), reachedBy(runner, question, 'deny')];
-  const isLater = after === null ? sql`TRUE` : sql`id > ${after}::${sql.raw(runner.idType)}`;
+  const writer = new AudienceWriter(schema, window, now);
+  const passes = writer.has(audience, sql`_candidate.id`);
+  const candidates = sql`_candidates AS MATERIALIZED (SELECT ARRAY(${writer.candidates(audience)}) AS ids)`;
   // A soft-deleted user cannot be loaded, and so can do nothing.
-  const page = (candidates: Sql): Sql => sql`ARRAY(
-    SELECT id FROM (${candidates}) c
-    WHERE NOT EXISTS (SELECT FROM ${schema}.links l WHERE l.performer_id = c.id AND l.is_deleted OFFSET 0)
-    ORDER BY id LIMIT ${count}
-  )`;
+  return runner.withoutJit().row<Found>(sql`
+    WITH ${sql.join([...[...writer.sets.values()].flatMap(({ tables }) => tables), candidates])}
+    SELECT ids[${window.size}::int]::text AS last, to_json(ARRAY(
+      SELECT json_build_object('performerId', ${sql.raw(keySql(runner, 'p.id'))}, 'identifier', p.identifier, 'user', (
+        SELECT json_build_object('type', t.type, 'id', l.user_id) FROM ${schema}.links l, ${schema}.app_tables t
+        WHERE l.performer_id = p.id AND t.id = l.table_id
+      ))
+      FROM ${schema}.performers p WHERE p.id = ANY (ARRAY(
+        SELECT id FROM unnest(ids) _candidate (id)
+        WHERE ${passes} AND NOT EXISTS (SELECT FROM ${schema}.links l WHERE l.performer_id = _candidate.id AND l.is_deleted OFFSET 0)
+        LIMIT ${count}
+      )) ORDER BY p.id
+    )) AS items FROM _candidates`);
+}
 
-  return runner.rows<PerformerInfo>(sql`
-    WITH ${allowed.tables}, ${denied.tables}, denied AS MATERIALIZED (SELECT unnest(ARRAY(${denied.performers})) AS id)
-    SELECT ${sql.raw(keySql(runner, 'p.id'))} AS "performerId", p.identifier FROM ${schema}.performers p
-    WHERE p.id = ANY (CASE
-      WHEN ${denied.everyone} THEN '{}'
-      WHEN ${allowed.everyone} THEN
-        ${page(sql`SELECT id FROM ${schema}.performers WHERE ${isLater} AND id NOT IN (SELECT id FROM denied)`)}
-      ELSE ${page(sql`SELECT id FROM (${allowed.performers}) a WHERE ${isLater} EXCEPT SELECT id FROM denied ORDER BY id`)}
-    END)
-    ORDER BY p.id`);
+/**
+ * The next performers of an audience, in order of key. Indexes give the first who might be in it, and the
+ * same statement keeps those who are. If too few remain, the next statement looks further.
+ */
+export async function readAudience(
+  runner: SqlRunner,
+  audience: Audience,
+  { after, count, now }: { after: string | null; count: number; now: number },
+): Promise<AllowedPerformer[]> {
+  const items: AllowedPerformer[] = [];
+  if (audience === false) return items;
+  // With room for a few who are denied or deleted.
+  for (let from = after, size = count + Math.ceil(count / 4); ; size *= 8) {
+    const cursor = from;
+    const isLater = (id: Sql): Sql =>
+      cursor === null ? sql`${id} IS NOT NULL` : sql`${id} > ${cursor}::${sql.raw(runner.idType)}`;
+    const found = await readWindow(runner, audience, { isLater, size }, count - items.length, now);
+    items.push(...found.items);
+    if (items.length === count || found.last === null) return items;
+    from = found.last;
+  }
 }

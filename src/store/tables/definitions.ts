@@ -72,14 +72,6 @@ export async function findIds(
   return new Map(rows.map(({ identifier, id }) => [identifier, id]));
 }
 
-/** The types that an ability covers, or undefined if it is not defined. */
-export async function findCovers(runner: SqlRunner, ability: string): Promise<string[] | undefined> {
-  const [row] = await runner.rows<{ covers: string[] }>(
-    sql`SELECT to_json(coalesce(covers, '{}')) AS covers FROM ${runner.schema}.abilities WHERE identifier = ${ability}`,
-  );
-  return row?.covers;
-}
-
 export async function unknownNameError(runner: SqlRunner, kind: NameKind, name: string): Promise<Error> {
   const rows = await runner.rows<{ identifier: string }>(
     sql`SELECT identifier FROM ${tableOf(runner, kind)}`,

@@ -187,7 +187,7 @@ describe('hostile text', () => {
     ]).toEqual([true, false]);
     expect((await t.load(user)).hasAbility(text)).toBe(false);
     expect((await t.whoCan(text, note, { tenant: text })).items).toEqual([
-      { performerId: someone.id, identifier: text },
+      { performerId: someone.id, identifier: text, user: null },
     ]);
 
     const where = performer.where(

@@ -30,7 +30,9 @@ describe.each([
     expect(users.map(({ performerId }) => performerId)).toEqual(users.map(() => key));
     expect(new Set(users.map(({ performerId }) => performerId)).size).toBe(5);
     await t.grant(raw, 'edit');
-    expect((await t.whoCan('edit')).items).toEqual([{ performerId: raw.performerId, identifier: null }]);
+    expect((await t.whoCan('edit')).items).toMatchObject([
+      { performerId: raw.performerId, identifier: null },
+    ]);
   });
 
   test('an insert that fails or is skipped leaves no performer behind', async () => {

@@ -99,6 +99,12 @@ function toRule(tree, row) {
   }[tree.is]();
 }
 
+/** The same for performers, in rules that can run backwards. */
+function withoutFunctions(tree) {
+  if (tree.is !== 'constant') return { ...tree, rules: tree.rules?.map(withoutFunctions) };
+  return tree.value ? { is: 'signedIn' } : { is: 'not', rules: [{ is: 'signedIn' }] };
+}
+
 describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cache }) => {
   const world = useWorld({ cache });
 
@@ -188,6 +194,15 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
       }
     }
 
+    async function compareWhoCanOfTree(models, tenant, type, tree, at) {
+      const record = tables[type][1][at];
+      const policy = authz.policy((row) => toRule(withoutFunctions(tree), row));
+      const { items } = await terminator.whoCan(policy, record, { tenant });
+      expect(items.map(({ identifier }) => identifier)).toEqual(
+        PERFORMERS.filter((_, each) => models[each].allows(tree, { type, id: record.id, values: record })),
+      );
+    }
+
     const unknown = fc.record({ is: pick(['unknown']) });
     const scenario = fc.record({
       given: grants,
@@ -220,7 +235,11 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
           for (const tree of unlisted)
             await compareTree(performer, models[at], 'posts', tree, { asList: false });
         }
-        for (const type of ['posts', 'notes']) await compareWhoCan(models, performers, tenant, ability, type);
+        for (const type of ['posts', 'notes']) {
+          await compareWhoCan(models, performers, tenant, ability, type);
+          for (const [at, tree] of listed.entries())
+            await compareWhoCanOfTree(models, tenant, type, tree, at);
+        }
       }),
       { seed: cache ? 1984 : 2029, numRuns: RUNS, endOnFailure: true },
     );
