@@ -12,7 +12,7 @@ import { grantsOf, grantsOn } from './features/grants/lists';
 import { whoCan } from './features/decisions/who-can';
 import { removeDefinition, removePerformer, setRoles, writeGrants } from './features/grants/write';
 import { groupCalls } from './features/groups/calls';
-import { Attachments } from './features/performers/attach';
+import { attach, link } from './features/performers/attach';
 import { admit, Guards, runAuthorized } from './features/decisions/guards';
 import { performerByIdentifier } from './features/performers/identifiers';
 import { loadOrThrow } from './features/decisions/load';
@@ -80,8 +80,7 @@ function createCore(options: TerminatorOptions): Core {
 /** Makes an instance on the app's Sequelize. It does no I/O. */
 export function createTerminator(options: TerminatorOptions): Terminator {
   const core = createCore(options);
-  const setup = new Setup(core.db);
-  const attachments = new Attachments(core);
+  const setup = new Setup(core);
   const guards = new Guards(core);
 
   const terminator: Terminator = {
@@ -92,9 +91,10 @@ export function createTerminator(options: TerminatorOptions): Terminator {
 
     attach(model, given = {}) {
       checkModel('attach()', model, core.db.sequelize);
-      setup.addUsers(model, attachments.add(model, given));
+      attach(core, model, given);
+      setup.watch(model);
     },
-    link: (user, performer, given = {}) => attachments.link(user, performer, given),
+    link: (user, performer, given = {}) => link(core, user, performer, given),
     track(model, given = {}) {
       checkModel('track()', model, core.db.sequelize);
       setup.addTracked(model, core.tracking.add(model, given));

@@ -15,4 +15,10 @@ export interface Migration {
   /** A release whose newest migration is older than this cannot serve the schema, and refuses it. */
   readonly oldestReader: number;
   sql(context: MigrationContext): string;
+  /** On tables that may be large: built afterwards, while writes go on. `definition` follows the table's name. */
+  readonly indexes?: readonly {
+    readonly table: string;
+    readonly name: string;
+    readonly definition: string;
+  }[];
 }

@@ -3,6 +3,7 @@ import { InvalidArgumentError, TerminatorError } from '../base/errors';
 import { PolicyFileError } from '../features/notation/problems';
 import { addAuditCommands } from './commands/audit';
 import { addDefineCommand } from './commands/define';
+import { addDoctorCommand } from './commands/doctor';
 import { addGrantCommands } from './commands/grant';
 import { addInstallCommand } from './commands/install';
 import { addPolicyCommands } from './commands/policy';
@@ -11,6 +12,7 @@ import { addSetupCommands } from './commands/setup';
 import { addShowCommand } from './commands/show';
 import { addTypesCommand } from './commands/types';
 import { holdsPassword } from './database-url';
+import { addUninstallCommand } from './commands/uninstall';
 import { Invocation } from './invocation';
 import { valued } from './options';
 import { toJson } from './terminal';
@@ -80,6 +82,8 @@ export async function run(args: readonly string[], shell: Shell, version: string
 
   addSetupCommands(invocation);
   addInstallCommand(invocation);
+  addDoctorCommand(invocation);
+  addUninstallCommand(invocation);
   addDefineCommand(invocation);
   addGrantCommands(invocation);
   addShowCommand(invocation);

@@ -93,7 +93,7 @@ describe('a database of the first version', () => {
       UNION ALL SELECT pg_get_triggerdef(t.oid) FROM pg_trigger t JOIN pg_class c ON c.oid = tgrelid
         WHERE relnamespace = 'terminator'::regnamespace AND NOT tgisinternal
       UNION ALL SELECT pg_get_functiondef(oid) FROM pg_proc
-        WHERE pronamespace = 'terminator'::regnamespace AND proname !~ '^(attach|track)_'
+        WHERE pronamespace = 'terminator'::regnamespace AND proname !~ '^app_table_'
       ORDER BY 1`;
     const fresh = await createDatabase();
     const other = openInstance(fresh.url);

@@ -35,8 +35,8 @@ export async function createWorld({ sequelize: sequelizeOptions = {}, ...options
   terminator.attach(User);
   terminator.track(Post);
   terminator.track(Note, { tenant: 'org' });
-  await terminator.migrate();
   await sequelize.sync();
+  await terminator.migrate();
 
   return {
     url: database.url,

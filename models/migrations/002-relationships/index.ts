@@ -1,14 +1,18 @@
 import type { Migration } from '../migration';
 import { appTables } from './app-tables';
 import { changeLog } from './change-log';
+import { columns } from './columns';
 import { covers } from './covers';
 import { groupAudit } from './group-audit';
 import { groupDenials } from './group-denials';
-import { groups } from './groups';
+import { GROUP_INDEXES, groups } from './groups';
 import { keptPlans } from './kept-plans';
+import { linkAudit } from './link-audit';
+import { linking } from './linking';
 import { links } from './links';
 import { lists } from './lists';
 import { nesting } from './nesting';
+import { DENIALS_OF_ROLES, parentDenials } from './parent-denials';
 import { readers } from './readers';
 import { recordReferences } from './record-references';
 import { recordRoles } from './record-roles';
@@ -17,6 +21,7 @@ const parts = [
   readers,
   changeLog,
   appTables,
+  columns,
   links,
   lists,
   keptPlans,
@@ -26,6 +31,9 @@ const parts = [
   groupDenials,
   recordRoles,
   covers,
+  linking,
+  linkAudit,
+  parentDenials,
   // Last, as it names columns of the parts above.
   recordReferences,
 ];
@@ -36,4 +44,8 @@ export const relationships: Migration = {
   // Until require_reader() raises it.
   oldestReader: 1,
   sql: (context) => parts.map((part) => part(context)).join('\n'),
+  indexes: [
+    ...Object.entries(GROUP_INDEXES).map(([name, definition]) => ({ table: 'grants', name, definition })),
+    DENIALS_OF_ROLES,
+  ],
 };

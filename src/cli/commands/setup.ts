@@ -2,7 +2,10 @@ import { SCHEMA_VERSION } from '../../../models/migrations';
 import type { IdType } from '../../../models/migrations/migration';
 import { SetupError } from '../../base/errors';
 import { typeName } from '../../logic/records/table';
-import { openDatabase } from '../../features/instance/setup';
+import { openDatabase, reconcileTables } from '../../features/instance/setup';
+import { applyMigrations } from '../../store/schema/migrate';
+import { describeFinding } from '../../store/schema/reconcile';
+import { Steps } from '../../store/schema/steps';
 import { countRows, createDatabase, listWiredTables } from '../../store/schema/status';
 import { driverErrorOf } from '../../store/connection/sql-runner';
 import { describeAddress } from '../database-url';
@@ -46,7 +49,16 @@ async function setup(invocation: Invocation, flags: { idType?: IdType; json?: bo
       `The schema "${schema}" has ${state.idType} keys, and that cannot change. Leave out --id-type, or choose another --schema.`,
     );
   }
-  await invocation.instance(idType).terminator.migrate();
+  const { db } = invocation.instance(idType).core;
+  const left = await Steps.run(
+    db,
+    { transaction: null, progress: terminal.progress.bind(terminal) },
+    async (steps) => {
+      await applyMigrations(steps);
+      return reconcileTables(steps, []);
+    },
+  );
+  for (const finding of left) await terminal.note(`warning: ${describeFinding(finding)}`);
 
   const migrated = (state?.version ?? 0) < SCHEMA_VERSION;
   const version = Math.max(state?.version ?? 0, SCHEMA_VERSION);

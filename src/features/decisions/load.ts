@@ -9,6 +9,8 @@ import { toTenant } from '../../base/names';
 import { andThen } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
 import type { Tenant } from '../../base/names';
+import { UserKey } from '../../logic/records/attached';
+import { isRecord } from '../../logic/records/entity';
 import { describeRule } from '../../logic/rules/describe';
 import type { RuleNode } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
@@ -16,18 +18,25 @@ import { isSoftDeleted } from '../../store/connection/sequelize-internals';
 import { performerIsGone } from '../../store/connection/sql-runner';
 import { decide } from './decide';
 import { LoadedPerformerImpl } from './loaded-performer';
-import { hasNoPerformer, performerIdOf } from '../performers/subject';
+import { livePerformerOf } from '../performers/live-user';
+import { hasNoPerformer, identify, isNoUser } from '../performers/subject';
 
 export interface LoadOptions extends ReadOptions {
   /** Grants of this tenant count beside those of none. A loaded performer keeps its own unless one is given. */
   readonly tenant?: Tenant | null | undefined;
 }
 
-/** The key of the performer who acts for a subject: none for no subject, an empty link or a soft-deleted user. */
-export function actingPerformerId(core: Core, subject: unknown): Key | null {
+/** Nobody for no subject, an empty link or an instance that is soft-deleted. */
+function whoActs(core: Core, subject: unknown): UserKey | Key | null {
   if (subject === undefined || subject === null) return null;
-  const performerId = performerIdOf(core, subject);
-  return isSoftDeleted(subject) ? null : performerId;
+  const key = identify(core, subject);
+  return isSoftDeleted(subject) ? null : key;
+}
+
+/** Equal for two subjects only if they lead to the same performer. It takes no query, so it need not be a key. */
+export function actingPerformerId(core: Core, subject: unknown): Key | null {
+  const key = whoActs(core, subject);
+  return key instanceof UserKey ? `${key.type}\0${key.id}` : key;
 }
 
 /** Undefined if there is no performer, or no longer one. */
@@ -37,10 +46,25 @@ export function loadPerformerOf(
   options: LoadOptions,
 ): MaybePromise<LoadedPerformerImpl | undefined> {
   if (subject instanceof LoadedPerformerImpl) return reload(core, subject, options);
-  const performerId = actingPerformerId(core, subject);
-  return performerId === null
-    ? undefined
-    : loadById(core, performerId, subject, toTenant(options.tenant), options);
+  const key = whoActs(core, subject);
+  if (key === null) return undefined;
+  const tenant = toTenant(options.tenant);
+  return key instanceof UserKey
+    ? loadUser(core, key, subject, tenant, options)
+    : loadById(core, key, subject, tenant, options);
+}
+
+function loadUser(
+  core: Core,
+  key: UserKey,
+  subject: unknown,
+  tenant: string | null,
+  options: ReadOptions,
+): MaybePromise<LoadedPerformerImpl | undefined> {
+  const transaction = core.db.transactionOf(options);
+  return andThen(livePerformerOf(core, key, isRecord(subject), transaction), (performerId) =>
+    performerId === undefined ? undefined : loadById(core, performerId, subject, tenant, { transaction }),
+  );
 }
 
 const NO_OPTIONS: LoadOptions = {};
@@ -69,10 +93,11 @@ async function awaitPerformer(
 ): Promise<LoadedPerformerImpl> {
   const performer = await loading;
   if (performer) return performer;
-  if (performerIdOf(core, subject) === null) throw hasNoPerformer();
+  const key = identify(core, subject);
+  if (key === null) throw hasNoPerformer();
   if (isSoftDeleted(subject as object))
     throw new NoPerformerError('This user is deleted. Restore them first.');
-  throw performerIsGone();
+  throw key instanceof UserKey ? isNoUser(key) : performerIsGone();
 }
 
 function reload(

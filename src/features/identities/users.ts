@@ -1,4 +1,4 @@
-import type { FindOptions, Model, Transaction } from 'sequelize';
+import type { FindOptions, Model, Transaction, WhereOptions } from 'sequelize';
 import type { Key } from '../../../models';
 import { show } from '../../base/arguments';
 import type { Core } from '../instance/core';
@@ -6,6 +6,7 @@ import { InvalidArgumentError } from '../../base/errors';
 import { requirePerformerId } from '../performers/subject';
 import { isSoftDeleted } from '../../store/connection/sequelize-internals';
 import type { SqlRunner } from '../../store/connection/sql-runner';
+import { findUserOf } from '../../store/tables/links';
 
 /** The app's user of a performer. `'hidden'` is one that is soft-deleted or outside its model's default scope. */
 export async function findUser(
@@ -15,8 +16,15 @@ export async function findUser(
 ): Promise<Model | 'hidden' | undefined> {
   // A replica may not have a user who was made a moment ago, or may still show one who was deleted.
   const fixed = { useMaster: true, raw: false, rejectOnEmpty: false };
-  const options: FindOptions = { ...fixed, where: { performerId }, transaction };
-  for (const { model } of core.users.all()) {
+  let linked: ReturnType<typeof findUserOf> | undefined;
+  for (const { model, type, key, performerColumn } of core.users.all()) {
+    let where: WhereOptions = { performerId };
+    if (key && performerColumn === undefined) {
+      const link = await (linked ??= findUserOf(core.db.runner(transaction), performerId));
+      if (link?.type !== type) continue;
+      where = { [key.attribute]: link.id };
+    }
+    const options: FindOptions = { ...fixed, where, transaction };
     const user = await model.findOne(options);
     if (user) return isSoftDeleted(user) ? 'hidden' : user;
     if (await model.unscoped().findOne({ ...options, paranoid: false })) return 'hidden';

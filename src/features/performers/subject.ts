@@ -3,10 +3,12 @@ import type { IdType } from '../../../models/migrations/migration';
 import { show } from '../../base/arguments';
 import type { Core } from '../instance/core';
 import { InvalidArgumentError, NoPerformerError } from '../../base/errors';
+import { UserKey } from '../../logic/records/attached';
 import { columnType } from '../../logic/records/column-types';
-import { isRecord, modelOf } from '../../logic/records/entity';
+import { isRecord, modelOf, NamedEntity } from '../../logic/records/entity';
 import { tableNameOf } from '../../logic/records/table';
 import type { SqlRunner } from '../../store/connection/sql-runner';
+import { findGonePerformers, findLinks } from '../../store/tables/links';
 
 interface Links {
   performerId?: unknown;
@@ -15,7 +17,7 @@ interface Links {
 }
 
 const ADVICE =
-  'Pass a user of a model given to terminator.attach(), loaded with its performerId; ' +
+  'Pass a user of a model given to terminator.attach(), with its key; entity(User, id); ' +
   'the result of terminator.performer(); or { performerId }.';
 
 /** The one form of a key of ours, or undefined if the value cannot be one. */
@@ -51,7 +53,7 @@ function keyOfPerformer(core: Core, performer: unknown): Key | null {
 }
 
 /** The key of a subject's performer, or null if its link is empty. Anything else that is unclear throws. */
-export function performerIdOf(core: Core, subject: unknown): Key | null {
+function performerIdOf(core: Core, subject: unknown): Key | null {
   if (typeof subject !== 'object' || subject === null) {
     throw new NoPerformerError(`Expected a subject, but got ${show(subject)}. ${ADVICE}`);
   }
@@ -78,14 +80,51 @@ export function hasNoPerformer(): NoPerformerError {
   );
 }
 
+/** What a subject is known by: a user's key, or else its performer's. Null if its link is empty. */
+export function identify(core: Core, subject: unknown): UserKey | Key | null {
+  const user = core.users.keyOf(subject);
+  if (user) return user;
+  if (!(subject instanceof NamedEntity)) return performerIdOf(core, subject);
+  throw new InvalidArgumentError(
+    'Only entity(User, id) is a subject, where User was given to terminator.attach() and has a key of one column.',
+  );
+}
+
+function copyOn(core: Core, subject: unknown, { users }: UserKey): Key | undefined {
+  if (!isRecord(subject) || users.performerColumn === undefined) return undefined;
+  return toKey(core.db.idType, subject.getDataValue('performerId'));
+}
+
 /** The performer of each subject, in at most one statement while they all exist. */
-export function performerIdsOf(core: Core, subjects: readonly unknown[], _runner: SqlRunner): Promise<Key[]> {
-  return Promise.resolve(
-    subjects.map((subject) => {
-      const key = performerIdOf(core, subject);
-      if (key === null) throw hasNoPerformer();
-      return key;
-    }),
+export async function performerIdsOf(
+  core: Core,
+  subjects: readonly unknown[],
+  runner: SqlRunner,
+): Promise<Key[]> {
+  const known = subjects.map((subject) => identify(core, subject));
+  const users = known.filter((key) => key instanceof UserKey);
+  const links = users.length > 0 ? await findLinks(runner, users) : [];
+  const linked = new Map(users.map((user, at) => [user, links[at]?.performerId]));
+
+  // A deleted user's instance still leads to their entries in the audit log. It must lead to nobody who exists.
+  const copies: Key[] = [];
+  const keys = known.map((key, at) => {
+    if (key === null) throw hasNoPerformer();
+    if (!(key instanceof UserKey)) return key;
+    const performerId = linked.get(key) ?? copyOn(core, subjects[at], key);
+    if (performerId === undefined) throw isNoUser(key);
+    if (performerId !== linked.get(key)) copies.push(performerId);
+    return performerId;
+  });
+  if (copies.length > 0 && (await findGonePerformers(runner, copies)).size < new Set(copies).size)
+    throw hasNoPerformer();
+  return keys;
+}
+
+export function isNoUser({ type, id }: UserKey): NoPerformerError {
+  return new NoPerformerError(
+    `No user in ${show(type)} with the key ${show(id)} is live and has a performer. If they were inserted while triggers were off, ` +
+      'call terminator.migrate(); if their performer was deleted, give them one with terminator.link(user, performer).',
   );
 }
 

@@ -3,6 +3,7 @@ import type { AttachedModel } from '../../logic/records/attached';
 import { columnType } from '../../logic/records/column-types';
 import { tableNameOf, typeName } from '../../logic/records/table';
 import type { Column } from '../../logic/records/table';
+import { realName } from '../instance/declarations';
 
 function keyOf(model: ModelStatic<Model>): Column | undefined {
   const [attribute, ...others] = model.primaryKeyAttributes;
@@ -20,7 +21,7 @@ function softDeletionOf(model: ModelStatic<Model>): AttachedModel['deleted'] {
   const isText = typeof defaultValue === 'string' || typeof defaultValue === 'number';
   // A Date of another realm is no instance of ours.
   const asDate = (defaultValue as Partial<Date> | null | undefined)?.toISOString?.();
-  return { column: field, default: isText ? String(defaultValue) : (asDate ?? null) };
+  return { column: realName(model, field), default: isText ? String(defaultValue) : (asDate ?? null) };
 }
 
 export function describeUsers(model: ModelStatic<Model>, performerColumn: string | undefined): AttachedModel {
@@ -32,7 +33,7 @@ export function describeUsers(model: ModelStatic<Model>, performerColumn: string
     type: typeName(name),
     key: keyOf(model),
     keyColumns: model.primaryKeyAttributes.map((attribute) => attributes[attribute]?.field ?? attribute),
-    performerColumn,
+    performerColumn: performerColumn && realName(model, performerColumn),
     deleted: softDeletionOf(model),
   };
 }

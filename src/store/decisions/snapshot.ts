@@ -48,7 +48,8 @@ function snapshotSql(runner: SqlRunner, performerId: Key | null, tenant: string 
   const exists =
     performerId === null
       ? sql`TRUE`
-      : sql`EXISTS (SELECT FROM ${schema}.performers WHERE id = ${performerId})`;
+      : sql`EXISTS (SELECT FROM ${schema}.performers WHERE id = ${performerId})
+        AND NOT EXISTS (SELECT FROM ${schema}.links WHERE performer_id = ${performerId} AND is_deleted)`;
   const revision = (holder: Sql, scope: Sql): Sql => sql`(
     SELECT concat_ws(' ', ${holder}, string_agg(token::text, ' ' ORDER BY token), ${scope})
     FROM ${schema}.revisions r WHERE r.holder = ${holder} AND r.tenant = ${scope}

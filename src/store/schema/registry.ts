@@ -1,17 +1,7 @@
+import type { ParentKey } from '../../logic/records/parents';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
-
-/** A foreign key down which access flows. */
-export interface ParentKey {
-  readonly association: string;
-  /** In the child's table. */
-  readonly column: string;
-  /** The parent's table, as grants name it. */
-  readonly type: string;
-  /** The column of the parent's table that `column` points to. */
-  readonly targetColumn: string;
-}
 
 /** An attached or tracked table as `migrate()` last found it. It is all that the command knows of the app's models. */
 export interface AppTable {
@@ -86,4 +76,45 @@ export async function removeAppTable(runner: SqlRunner, id: number): Promise<voi
 /** What `links.table_id` is for the users of this type. */
 export function tableIdSql(schema: Sql, type: string): Sql {
   return sql`(SELECT id FROM ${schema}.app_tables WHERE type = ${type})`;
+}
+
+/** A table that is not stored yet has the id 0. */
+export function blankTable(
+  type: string,
+  { schema, tableName }: Pick<AppTable, 'schema' | 'tableName'>,
+): AppTable {
+  return {
+    id: 0,
+    type,
+    schema,
+    tableName,
+    relation: 0,
+    keyColumns: [],
+    keyNumbers: [],
+    keyType: '',
+    isTracked: false,
+    tenantColumn: null,
+    parents: [],
+    isAttached: false,
+    performerColumn: null,
+    deletedColumn: null,
+    deletedDefault: null,
+    isUpgrading: false,
+  };
+}
+
+export function isSameTable(one: AppTable | undefined, other: AppTable | undefined): boolean {
+  // jsonb reorders the keys of a parent.
+  const keys = [...FIELDS.map(([field]) => field), 'association', 'column', 'targetColumn'];
+  return JSON.stringify(one, keys) === JSON.stringify(other, keys);
+}
+
+/** Functions outlive a registry that was emptied, and so may the links of their tables. */
+export async function nextTableId(runner: SqlRunner): Promise<number> {
+  const { id } = await runner.row<{ id: number }>(sql`
+    SELECT 1 + coalesce(greatest(
+      (SELECT max(id) FROM ${runner.schema}.app_tables),
+      (SELECT max(substring(proname FROM '^app_table_([0-9]+)')::integer) FROM pg_proc WHERE pronamespace = ${runner.s}::regnamespace)
+    ), 0) AS id`);
+  return id;
 }

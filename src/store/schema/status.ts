@@ -3,6 +3,7 @@ import { PLURALS } from '../../base/names';
 import { quoteName } from '../connection/quote';
 import { driverErrorOf } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
+import { listAppTables } from './registry';
 
 /** False if someone else has just created it. */
 export async function createDatabase(runner: SqlRunner, name: string): Promise<boolean> {
@@ -39,16 +40,12 @@ export interface WiredTable {
   readonly tableName: string;
 }
 
-/** The app's tables that have the triggers of `attach` or `track`. */
-export function listWiredTables(runner: SqlRunner): Promise<WiredTable[]> {
-  return runner.rows<WiredTable>(
-    `SELECT DISTINCT split_part(p.proname, '_', 1) AS purpose, n.nspname AS schema, c.relname AS "tableName"
-     FROM pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid
-     JOIN pg_class c ON c.oid = t.tgrelid JOIN pg_namespace n ON n.oid = c.relnamespace
-     WHERE p.pronamespace = $1::regnamespace AND p.proname ~ '^(attach|track)_' AND t.tgparentid = 0
-     ORDER BY 2, 3`,
-    [runner.s],
-  );
+/** The app's tables that are attached or tracked. One that is both comes twice. */
+export async function listWiredTables(runner: SqlRunner): Promise<WiredTable[]> {
+  return (await listAppTables(runner)).flatMap(({ schema, tableName, isAttached, isTracked }) => [
+    ...(isAttached ? [{ purpose: 'attach', schema, tableName } as const] : []),
+    ...(isTracked ? [{ purpose: 'track', schema, tableName } as const] : []),
+  ]);
 }
 
 export interface StoredDefinition {

@@ -3,8 +3,11 @@ import { show } from '../../base/arguments';
 import { SetupError } from '../../base/errors';
 import type { UserKey } from '../../logic/records/attached';
 import { sql } from '../connection/sql';
-import { keySql } from '../connection/sql-runner';
+import { keySql, performerIsGone } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
+import { Catalogue, columnIn } from '../schema/catalogue';
+import { listAppTables } from '../schema/registry';
+import { isRowDeleted, keyOfRow } from '../schema/row-sql';
 
 export interface Link {
   /** Null if there is no such user, or their performer has been deleted. */
@@ -12,6 +15,8 @@ export interface Link {
   readonly isDeleted: boolean;
   /** False if the model is paranoid, and the triggers have not been told. */
   readonly knowsDeletion: boolean;
+  /** Tells the cache which database this was read from. */
+  readonly origin: string;
 }
 
 interface Row {
@@ -19,13 +24,17 @@ interface Row {
   deletedColumn: string | null;
   performerId: Key | null;
   isDeleted: boolean | null;
+  origin: string;
 }
 
 /** An id of one column, looked up among those of another, would find somebody else. */
-function toLink({ users }: UserKey, { keyColumns, deletedColumn, performerId, isDeleted }: Row): Link {
+function toLink(
+  { users }: UserKey,
+  { keyColumns, deletedColumn, performerId, isDeleted, origin }: Row,
+): Link {
   if (keyColumns?.join() !== users.keyColumns.join()) throw linksNotReady(users.type);
   const knowsDeletion = !users.deleted || users.deleted.column === deletedColumn;
-  return { performerId, isDeleted: isDeleted === true, knowsDeletion };
+  return { performerId, isDeleted: isDeleted === true, knowsDeletion, origin };
 }
 
 export function linksNotReady(type: string): SetupError {
@@ -40,7 +49,7 @@ export async function findLinks(runner: SqlRunner, keys: readonly UserKey[]): Pr
   const { schema } = runner;
   const rows = await runner.rows<Row>(sql`
     SELECT to_json(t.key_columns) AS "keyColumns", t.deleted_column AS "deletedColumn",
-      ${sql.raw(keySql(runner, 'l.performer_id'))} AS "performerId", l.is_deleted AS "isDeleted"
+      ${sql.raw(keySql(runner, 'l.performer_id'))} AS "performerId", l.is_deleted AS "isDeleted", (SELECT ${schema}.origin()) AS origin
     FROM unnest(${keys.map(({ type }) => type)}::text[], ${keys.map(({ id }) => id)}::text[])
       WITH ORDINALITY AS given (type, id, place)
     LEFT JOIN ${schema}.app_tables t ON t.type = given.type AND t.is_attached
@@ -55,4 +64,55 @@ export async function findGonePerformers(runner: SqlRunner, keys: readonly Key[]
     SELECT ${sql.raw(keySql(runner, 'given'))} AS id FROM unnest(${keys}::${sql.raw(runner.idType)}[]) given
     WHERE NOT EXISTS (SELECT FROM ${runner.schema}.performers WHERE id = given)`);
   return new Set(rows.map(({ id }) => id));
+}
+
+/** The user of a performer, as a table's type and an id. */
+export async function findUserOf(
+  runner: SqlRunner,
+  performerId: Key,
+): Promise<{ type: string; id: string } | undefined> {
+  const { schema } = runner;
+  const [user] = await runner.rows<{ type: string; id: string }>(sql`
+    SELECT t.type, l.user_id AS id FROM ${schema}.links l JOIN ${schema}.app_tables t ON t.id = l.table_id
+    WHERE l.performer_id = ${performerId}`);
+  return user;
+}
+
+/** False if there is no such user. `key` maps the columns of their model's key to their values. */
+export async function linkUser(
+  runner: SqlRunner,
+  type: string,
+  key: readonly (readonly [column: string, value: unknown])[],
+  performerId: Key,
+): Promise<boolean> {
+  const { schema } = runner;
+  const table = (await listAppTables(runner)).find((each) => each.type === type && each.isAttached);
+  const relation = table && (await Catalogue.read(runner, [table])).at(table);
+  if (!table || !relation) throw linksNotReady(type);
+  const users = sql`${sql.identifier(table.schema, table.tableName)} r`;
+  const isUser = sql.join(
+    key.map(([column, value]) => sql`r.${sql.identifier(column)} = ${value}`),
+    ' AND ',
+  );
+
+  // Neither can then be deleted before the link is there for its trigger to see.
+  const [user] = await runner.rows<{ id: string; isDeleted: boolean }>(sql`
+    SELECT ${sql.raw(keyOfRow(relation, table.keyColumns))} AS id, ${sql.raw(isRowDeleted(table))} AS "isDeleted"
+    FROM ${users} WHERE ${isUser} FOR NO KEY UPDATE`);
+  if (!user) return false;
+  const found = await runner.rows(
+    sql`SELECT true FROM ${schema}.performers WHERE id = ${performerId} FOR KEY SHARE`,
+  );
+  if (found.length === 0) throw performerIsGone();
+
+  await runner.rows(
+    sql`SELECT ${schema}.relink_user(${table.id}, ${user.id}, ${performerId}, ${user.isDeleted})::text`,
+  );
+  const copy = columnIn(relation, table.performerColumn);
+  if (copy) {
+    await runner.script(sql`SELECT ${schema}.set_copying(true)`);
+    await runner.rows(sql`UPDATE ${users} SET ${sql.identifier(copy.name)} = ${performerId} WHERE ${isUser}`);
+    await runner.script(sql`SELECT ${schema}.set_copying(false)`);
+  }
+  return true;
 }

@@ -124,7 +124,7 @@ test('the audit log names the provider', async () => {
   await logIn([]);
   const [rows] = await world.sequelize.query(
     `SELECT action, actor, coalesce(after, before) ->> 'source' AS source FROM terminator.audit_log
-     WHERE holder = 'performer:${account.id}' ORDER BY id`,
+     WHERE holder = 'performer:${account.id}' AND effect = 'allow' ORDER BY id`,
   );
   expect(rows).toEqual(
     ['added', 'removed'].map((action) => ({ action, actor: 'single sign-on', source: ISSUER })),
