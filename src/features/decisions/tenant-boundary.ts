@@ -56,7 +56,7 @@ export class TenantBoundary {
 
   #excludesItem(value: unknown, use: Use): MaybePromise<boolean> {
     // The app's own loader does not say what it looked for, so the row may be another tenant's, and hidden.
-    if (value === undefined || value === null) return use === 'policy' && this.state.tenant !== null;
+    if (value === undefined || value === null) return use === 'entity' && this.state.tenant !== null;
     if (isRecord(value) || value instanceof NamedEntity) return this.excludesEntity(value);
     if (isModelClass(value)) return false;
     if (use === 'binding') return isPlainObject(value) && this.#isRowOfAnotherTenant(value);

@@ -10,8 +10,8 @@ export type Loader<T = unknown> = {
   load(context: RuleContext): T | null | undefined | PromiseLike<T | null | undefined>;
 }['load'];
 
-/** What a rule takes an operand for: a policy's entity, another rule's entity, or any value. */
-export type Use = 'policy' | 'entity' | 'binding';
+/** What a rule takes an operand for: an entity, or any value. */
+export type Use = 'entity' | 'binding';
 
 /** Where a rule gets an entity or a binding. `row` is each record of a list in turn. */
 export type Operand =
@@ -34,8 +34,8 @@ export function toOperand(what: string, value: unknown, use: Use = 'binding'): O
     : { source: 'value', value, use };
 }
 
-export function toEntityOperand(rule: string, entity: unknown, use: Use = 'entity'): Operand {
-  const operand = toOperand(`The entity of ${rule}`, entity, use);
+export function toEntityOperand(rule: string, entity: unknown): Operand {
+  const operand = toOperand(`The entity of ${rule}`, entity, 'entity');
   if (operand.source === 'value' && typeof entity !== 'object' && typeof entity !== 'function') {
     throw new RuleError(
       `The entity of ${rule} is ${show(entity)}. Pass a record, a model, entity(Model, id) or a loader.`,

@@ -29,7 +29,7 @@ export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T
     // Mounted as middleware, it would be handed `next`, and leave the request waiting.
     if (extra.some((argument) => typeof argument === 'function'))
       throw new RuleError('A policy is no middleware. Write authorize(thePolicy(record(Model))).');
-    return applyPolicy(made, toEntityOperand('a policy', entity, 'policy'));
+    return applyPolicy(made, toEntityOperand('a policy', entity));
   };
   definitions.set(made, rulesFor);
   return made;

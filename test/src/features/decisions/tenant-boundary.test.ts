@@ -52,12 +52,12 @@ test('a binding that looks like a row without a tenant suits a performer without
   expect(await world.terminator.isAuthorized(admin, rule, { tenant: null })).toBe(true);
 });
 
-test("a policy about what the app's own loader did not find refuses in a tenant, and only there", async () => {
+test("a rule about what the app's own loader did not find refuses in a tenant, and only there", async () => {
   const withoutTenant = await world.terminator.load(admin, { tenant: null });
   for (const nothing of [() => null, () => undefined]) {
     expect(await admin.explain(mayManage(nothing))).toMatchObject({ allowed: false, reason: 'other-tenant' });
     expect(await withoutTenant.isAuthorized(mayManage(nothing))).toBe(true);
-    expect(await admin.isAuthorized([hasRole('admin'), hasAbility('edit', nothing)])).toBe(true);
+    expect(await admin.isAuthorized([hasRole('admin'), hasAbility('edit', nothing)])).toBe(false);
   }
 });
 
