@@ -12,6 +12,8 @@ const PARTS = {
   freshness: undefined,
   'cold-load': undefined,
   records: undefined,
+  lists: undefined,
+  tree: undefined,
   memory: 'catalogue',
   writes: 'catalogue',
   console: 'catalogue',

@@ -63,3 +63,4 @@ export * from './features/policy-files/public';
 export { related } from './logic/rules/related';
 export type { AssociationPath, RelatedPolicy, RelatedRecord } from './logic/rules/related';
 export type { WayStep } from './logic/records/ancestors';
+export type { GrantsOnOptions } from './features/grants/lists';

@@ -8,6 +8,7 @@ import type { WhoCanOptions } from './features/decisions/who-can';
 import type { Holder, Target } from './features/grants/references';
 import type { DenyOptions, GrantOptions, RevokeOptions, TenantOptions } from './features/grants/terms';
 import type { AbilityName, AbilityOrPattern, PlanName, RoleName } from './base/names';
+import type { GrantsOnOptions } from './features/grants/lists';
 import type { Page, PageOptions } from './features/instance/pages';
 import type { AttachOptions } from './features/performers/attach';
 import type { AuthorizeCallOptions, GuardInfo } from './features/decisions/guards';
@@ -113,8 +114,8 @@ export interface Terminator extends AuditCalls, GroupCalls, PlanCalls, PolicyCal
 
   /** The holder's own grants and denials, expired ones included. */
   grantsOf(holder: Holder, options?: PageOptions): Promise<Page<GrantInfo>>;
-  /** The grants and denials whose `on` is exactly this record, or this whole type. */
-  grantsOn(entity: Entity, options?: PageOptions): Promise<Page<GrantInfo>>;
+  /** The grants and denials whose `on` is exactly this record, or this whole type, and on request its ancestors'. */
+  grantsOn(entity: Entity, options?: GrantsOnOptions): Promise<Page<GrantInfo>>;
   /** The performers who have the ability, in order of key. */
   whoCan(ability: AbilityName, options?: WhoCanOptions): Promise<Page<AllowedPerformer>>;
   /** The performers who have the ability on the entity, in order of key. */

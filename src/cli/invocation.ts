@@ -7,6 +7,7 @@ import type { Core } from '../features/instance/core';
 import { createTerminator } from '../create-terminator';
 import { InvalidArgumentError, SetupError } from '../base/errors';
 import { openDatabase } from '../features/instance/setup';
+import { adoptStoredTracking } from '../features/instance/stored-tracking';
 import { readSchemaState } from '../store/schema/migrate';
 import { checkServable, notMigrated } from '../store/connection/schema-state';
 import type { SchemaState } from '../store/connection/schema-state';
@@ -83,12 +84,14 @@ export class Invocation {
     return { terminator, core, runner: core.db.runner(null) };
   }
 
-  /** An instance with the schema's own key type. */
+  /** An instance with the schema's own key type, and with the tenants and parents that the app tracks. */
   async connect(): Promise<Connection> {
     const state = await this.schemaState();
     if (!state?.idType) throw notMigrated(this.schema);
     checkServable(this.schema, state.idType, state);
-    return this.instance(state.idType);
+    const connection = this.instance(state.idType);
+    await adoptStoredTracking(connection.core, connection.runner);
+    return connection;
   }
 
   async close(): Promise<void> {

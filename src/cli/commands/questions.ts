@@ -1,11 +1,9 @@
 import { InvalidArgumentError } from '../../base/errors';
 import type { NameReference } from '../../features/grants/references';
 import { formatPerformer, parseHolder } from '../../features/notation/notation';
-import { parseTypeName, typeName } from '../../logic/records/table';
 import { hasAbility, hasPlan, hasRole } from '../../logic/rules/builders';
 import type { Explanation } from '../../logic/rules/explanation';
 import type { StoredPerformer } from '../../store/browse/grant-search';
-import { listWiredTables } from '../../store/schema/status';
 import type { Connection, Invocation } from '../invocation';
 import { jsonOption } from '../options';
 import { printPages, withPaging } from '../paging';
@@ -38,20 +36,6 @@ export async function explainTarget(
   return performer.explain(on ? has(name, toEntity(on)) : has(name));
 }
 
-/** Only the app knows which column holds a record's tenant. */
-async function warnOfEntity({ terminal }: Invocation, { runner }: Connection, { on }: Flags): Promise<void> {
-  await warnOfNoTable(terminal, runner, on);
-  if (!on?.id) return;
-  const type = typeName(parseTypeName(on.type));
-  if (
-    (await listWiredTables(runner)).some((table) => table.purpose === 'track' && typeName(table) === type)
-  ) {
-    await terminal.note(
-      `note: This answer is from grants alone. If the app tracks ${type} with a tenant, it also refuses records of other tenants.`,
-    );
-  }
-}
-
 async function explain(invocation: Invocation, holder: string, asked: string, flags: Flags): Promise<void> {
   const [named, target] = [requirePerformer(parseHolder(holder)), parseLooseTarget(asked)];
   const connection = await invocation.connect();
@@ -61,7 +45,7 @@ async function explain(invocation: Invocation, holder: string, asked: string, fl
   // One rule has one cause, so any further line break is stored text.
   const [verdict = '', ...cause] = explanation.toString().split('\n');
   await invocation.terminal.result(flags.json, explanation, () => [verdict, cause.join('\n')]);
-  await warnOfEntity(invocation, connection, flags);
+  await warnOfNoTable(invocation.terminal, connection.runner, flags.on);
 }
 
 async function whoCan(invocation: Invocation, asked: string, flags: Flags): Promise<void> {
@@ -82,7 +66,7 @@ async function whoCan(invocation: Invocation, asked: string, flags: Flags): Prom
     describe: ({ performerId, identifier }) => formatPerformer(performerId, identifier),
     none: 'Nobody can.',
   });
-  await warnOfEntity(invocation, connection, flags);
+  await warnOfNoTable(invocation.terminal, connection.runner, flags.on);
 }
 
 export function addQuestionCommands(invocation: Invocation): void {

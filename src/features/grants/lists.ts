@@ -1,7 +1,9 @@
-import { checkOptions } from '../../base/arguments';
+import { checkOptions, show } from '../../base/arguments';
+import { InvalidArgumentError } from '../../base/errors';
 import type { Core } from '../instance/core';
 import { PAGE_OPTIONS, readPage } from '../instance/pages';
 import type { Page, PageOptions } from '../instance/pages';
+import { readAncestors } from '../../store/decisions/relatives';
 import { listGrants } from '../../store/tables/grant-lists';
 import type { GrantInfo, GrantSelection } from '../../store/tables/grant-lists';
 import { keyOf } from '../../store/tables/grants';
@@ -31,8 +33,24 @@ export async function grantsOf(core: Core, given: unknown, options: PageOptions)
   return stored ? pageOfGrants(runner, { holder: keyOf(stored.key) }, options) : { items: [], next: null };
 }
 
-export async function grantsOn(core: Core, entity: unknown, options: PageOptions): Promise<Page<GrantInfo>> {
-  checkOptions('grantsOn()', options, PAGE_OPTIONS);
+export interface GrantsOnOptions extends PageOptions {
+  /** Adds the grants and denials on the record's ancestors. Of one in another tenant, only the denials. */
+  readonly inherited?: boolean | undefined;
+}
+
+export async function grantsOn(
+  core: Core,
+  entity: unknown,
+  options: GrantsOnOptions,
+): Promise<Page<GrantInfo>> {
+  checkOptions('grantsOn()', options, ['inherited', ...PAGE_OPTIONS]);
+  const { inherited = false } = options;
+  if (typeof inherited !== 'boolean')
+    throw new InvalidArgumentError(
+      `The option "inherited" must be true or false, but is ${show(inherited)}.`,
+    );
   const runner = await core.db.read(options);
-  return pageOfGrants(runner, { on: await core.entities.of(entity, runner.transaction) }, options);
+  const on = await core.entities.of(entity, runner.transaction);
+  const ancestors = inherited && on.id !== null ? await readAncestors(runner, core.tracking, on) : [];
+  return pageOfGrants(runner, { on, ancestors }, options);
 }

@@ -28,11 +28,11 @@ export function typesAbove(tables: readonly { readonly type: string }[]): Ancest
   return tables.map(({ type }) => ({ type, id: null, deniesOnly: true }));
 }
 
-/** The ancestors that lie beyond some parents, the nearest first, each once. */
+/** The ancestors that lie beyond some parents, the nearest first, each once. With no `tenant` to keep to, all allow. */
 export function ancestorsAbove(
   parents: readonly EntityKey[],
   relatives: ReadonlyMap<string, Relative>,
-  tenant: string | null,
+  tenant: string | null | undefined,
 ): Ancestor[] {
   const found = new Map<string, Ancestor>();
   // The ways that stay in the tenant come first, as an ancestor on one of them allows.
@@ -43,7 +43,8 @@ export function ancestorsAbove(
       for (const key of keys.map(textOfKey)) {
         const relative = relatives.get(key);
         if (!relative || seen.has(key)) continue;
-        if (!deniesOnly && relative.tenant !== undefined && relative.tenant !== tenant) continue;
+        const isForeign = tenant !== undefined && relative.tenant !== undefined && relative.tenant !== tenant;
+        if (isForeign && !deniesOnly) continue;
         seen.add(key);
         const ancestor = found.get(key) ?? { type: relative.type, id: relative.id, deniesOnly, holds };
         found.set(key, ancestor);

@@ -45,7 +45,7 @@ export class Tracking {
   readonly #parents = new Map<string, readonly Parent[]>();
 
   add(model: ModelStatic<Model>, options: TrackOptions): Table {
-    checkOptions('track()', options, ['tenant']);
+    checkOptions('track()', options, ['tenant', 'parent']);
     const table = tableOf(model);
     const parents = 'parent' in options ? checkParentNames(options.parent) : undefined;
     const names = parents?.map(show).join(', ');

@@ -45,7 +45,7 @@ export function whereSql(model: ModelStatic<Model>, where: unknown, alias: strin
   const generator = sequelize?.getQueryInterface().queryGenerator as QueryGenerator;
   const { Utils, literal } = sequelize?.Sequelize as unknown as {
     Utils: { mapWhereFieldNames(where: object, model: ModelStatic<Model>): object };
-    literal(text: string): unknown;
+    literal: (text: string) => unknown;
   };
   const mapped = Utils.mapWhereFieldNames({ [Op.and]: where }, model);
   const text = generator.getWhereConditions(mapped, alias && literal(alias), model) || 'TRUE';

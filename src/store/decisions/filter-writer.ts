@@ -14,6 +14,20 @@ export type Position = 'required' | 'alternative' | 'negated';
 /** Writes whether `value` is among the keys of a test. */
 type Among = (test: KeyTest, value: Sql, position: Position) => Sql;
 
+/** PostgreSQL has statistics for such a test, and can start from either side of it. */
+export function isPlainJoin(test: KeyTest, position: Position): boolean {
+  return position === 'required' && !(test.type === 'reaches' && walkOf(test.target));
+}
+
+/**
+ * The first value that a query selects. PostgreSQL takes a walk for far more work than it is, and a look-up for
+ * one that every row makes, and would spend seconds on JIT for them. It charges a LIMIT for its share of the
+ * rows, so a billion rows that never come make the charge nothing.
+ */
+export function firstAtNoEstimatedCost(query: Sql): Sql {
+  return sql`(SELECT NULL FROM generate_series(1, 1000000000) WHERE (SELECT FALSE) UNION ALL (${query}) LIMIT 1)`;
+}
+
 function hasKeyTest(filter: Filter): boolean {
   if (typeof filter === 'boolean' || filter.type === 'condition' || filter.type === 'not') return false;
   return 'filters' in filter ? filter.filters.some(hasKeyTest) : true;
@@ -44,11 +58,14 @@ export class FilterWriter {
   /** Starts from the grants, and finds all the keys that pass before it looks at the row. */
   readonly down = (filter: Filter, row: Row): Sql => this.condition(filter, row, this.among);
 
-  readonly among: Among = (test, value, position) =>
-    position === 'required'
-      ? sql`${value} IN (${this.keys(test)})`
-      : // With its small estimate, PostgreSQL hashes an array of any size. It would scan a large subquery for each row.
-        sql`${value} IN (SELECT unnest(ARRAY(${this.keys(test)})))`;
+  readonly among: Among = (test, value, position) => {
+    const keys = this.keys(test);
+    if (isPlainJoin(test, position)) return sql`${value} IN (${keys})`;
+    const array = sql`ARRAY(${keys})`;
+    const found = test.type === 'reaches' ? firstAtNoEstimatedCost(sql`SELECT ${array} OFFSET 0`) : array;
+    // With its small estimate, PostgreSQL hashes an array of any size. It would scan a large subquery for each row.
+    return sql`${value} IN (SELECT unnest(${found}))`;
+  };
 
   condition(filter: Filter, row: Row, among: Among, position: Position = 'required'): Sql {
     if (typeof filter === 'boolean') return filter ? sql`TRUE` : sql`FALSE`;

@@ -1,9 +1,8 @@
 import type { Filter, KeyTest } from '../../logic/records/row-filter';
-import { walkOf } from '../../logic/records/walk';
 import type { Row } from '../connection/row';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
-import { FilterWriter } from './filter-writer';
+import { FilterWriter, firstAtNoEstimatedCost, isPlainJoin } from './filter-writer';
 import type { Position } from './filter-writer';
 
 /**
@@ -23,14 +22,6 @@ function asText(query: Sql): Sql {
   return text.includes('$') ? sql`${text}` : sql.raw(`'${text.replaceAll("'", "''")}'`);
 }
 
-/**
- * The planner would charge a look-up to every row of the table, though few make one, and spend up to a second
- * on JIT for it. EXISTS is charged for one row of its query, so rows that never come make the share small.
- */
-function atNoEstimatedCost(lookUp: Sql): Sql {
-  return sql`EXISTS (SELECT FROM generate_series(1, 1000000000) WHERE (SELECT FALSE) UNION ALL (${lookUp}))`;
-}
-
 function amongEitherWay(
   writer: FilterWriter,
   schema: Sql,
@@ -38,18 +29,16 @@ function amongEitherWay(
   value: Sql,
   position: Position,
 ): Sql {
-  // A plain join is one that PostgreSQL has statistics for, and can start from either side.
-  const isPlainJoin = position === 'required' && !(test.type === 'reaches' && walkOf(test.target));
-  if (isPlainJoin || position === 'negated') return writer.among(test, value, position);
+  if (isPlainJoin(test, position) || position === 'negated') return writer.among(test, value, position);
 
   // A column may be unqualified, as in an UPDATE. Here no table of the look-up can take its name.
   const outer = writer.aliases.next();
-  const lookUp = sql`SELECT FROM (SELECT ${value} AS key) ${sql.identifier(outer)}
-    WHERE EXISTS (${writer.lookUp(test, sql.identifier(outer, 'key'))})`;
+  const lookUp = sql`SELECT EXISTS (${writer.lookUp(test, sql.identifier(outer, 'key'))})
+    FROM (SELECT ${value} AS key) ${sql.identifier(outer)} OFFSET 0`;
   const nullOfItsType = sql`CASE WHEN FALSE THEN ${value} END`;
   return sql`${schema}.is_among(${value},
     ${schema}.few_keys(${nullOfItsType}, ${asText(writer.keys(test))}),
-    (SELECT clock_timestamp() + ${SINGLY_FOR}), ${atNoEstimatedCost(lookUp)},
+    (SELECT clock_timestamp() + ${SINGLY_FOR}), ${firstAtNoEstimatedCost(lookUp)},
     ${writer.among(test, value, 'alternative')})`;
 }
 

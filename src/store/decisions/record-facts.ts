@@ -18,13 +18,13 @@ export interface FactsWanted {
   readonly tenant: string | null;
   /** Records and whole types. The ancestors of the records are found here. */
   readonly entities: readonly EntityKey[];
-  readonly tracking?: Tracking;
+  readonly tracking: Tracking;
   /** The keys of the abilities and patterns in question. */
   readonly abilities: readonly string[];
   /** Records whose tenants are wanted. */
   readonly tenantsOf: readonly (readonly [TenantTable, readonly string[]])[];
-  readonly matches?: MatchBatch;
-  readonly tests?: RowTests;
+  readonly matches: MatchBatch;
+  readonly tests: RowTests;
 }
 
 export interface Facts {
@@ -52,7 +52,7 @@ function grantFacts(schema: Sql, wanted: FactsWanted): { tables: Sql; columns: S
   const { entities, tracking } = wanted;
   const records = entities.filter(({ id }) => id !== null);
   const types = entities.filter(({ id }) => id === null).map(({ type }) => type);
-  const relatives = tracking && relativesSql(tracking, records);
+  const relatives = relativesSql(tracking, records);
   const counts = countsIn(wanted.tenant);
   const isHeld = sql`g.holder = ANY (${wanted.holders}::text[]) AND ${counts}`;
   const isAsked = sql`g.target = ANY (${wanted.abilities}::text[])`;
@@ -112,11 +112,11 @@ function tenantsSql([table, ids]: FactsWanted['tenantsOf'][number]): Sql {
 export async function readFacts(runner: SqlRunner, wanted: FactsWanted): Promise<Facts> {
   const { schema } = runner;
   const grants = wanted.entities.length > 0 ? grantFacts(schema, wanted) : undefined;
-  const tests = wanted.tests?.selects() ?? [];
+  const tests = wanted.tests.selects();
   const query = sql`${grants?.tables ?? sql.empty} SELECT json_build_object(${grants?.columns ?? sql.empty}
     'tenants', ${jsonList(wanted.tenantsOf.map(tenantsSql))}, 'tests', ${jsonList(tests)})`;
   const { facts, matches } = await runner.row<{ facts: Omit<Facts, 'matches'>; matches: MatchRows }>(
-    sql`SELECT ${withKeptPlan(schema, query)} AS facts, ${wanted.matches?.sql ?? sql`NULL`} AS matches`,
+    sql`SELECT ${withKeptPlan(schema, query)} AS facts, ${wanted.matches.sql} AS matches`,
   );
   return { ...facts, matches };
 }

@@ -78,12 +78,12 @@ export function toRelatives(tracking: Tracking, rows: readonly RelativeRow[]): M
   );
 }
 
-/** The ancestors of a record, or the types above a whole type, as they count in a tenant. */
+/** The ancestors of a record, or the types above a whole type, as they count in a tenant: by default the record's own. */
 export async function readAncestors(
   runner: SqlRunner,
   tracking: Tracking,
   entityKey: EntityKey,
-  tenant: string | null,
+  tenant?: string | null,
 ): Promise<Ancestor[]> {
   if (entityKey.id === null) return typesAbove(tracking.tablesAbove(entityKey.type));
   const table = tracking.parentsOf(entityKey.type).length > 0 && relativesSql(tracking, [entityKey]);
@@ -93,7 +93,12 @@ export async function readAncestors(
     tracking,
     (await runner.row<{ rows: RelativeRow[] }>(sql`SELECT ${query} AS rows`)).rows,
   );
-  return ancestorsAbove(relatives.get(textOfKey(entityKey))?.parents.flat() ?? [], relatives, tenant);
+  const record = relatives.get(textOfKey(entityKey));
+  return ancestorsAbove(
+    record?.parents.flat() ?? [],
+    relatives,
+    tenant === undefined ? record?.tenant : tenant,
+  );
 }
 
 /** The records that a value of a parent key points to. */

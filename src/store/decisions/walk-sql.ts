@@ -75,10 +75,12 @@ export class WalkSql {
       const here = this.aliases.source(stop.rows);
       const next = this.#stop(move.to);
       const there = this.aliases.source(next.rows);
-      return sql`SELECT ${this.#columns(move.to, there.row(next.field))} FROM ${sql.identifier(seen)}
-        JOIN ${here.from} ON ${here.row(stop.field)} = ${columnOf(seen, at)}
-        JOIN ${there.from} ON ${there.row(move.toField)} = ${here.row(move.from)}
-        WHERE ${this.test(move.guard, here.row)}`;
+      const step = this.aliases.next();
+      // OFFSET 0 keeps each step a look-up by index. A join might read a small table whole at every level.
+      return sql`SELECT ${this.#columns(move.to, sql.identifier(step, 'value'))} FROM ${sql.identifier(seen)}, LATERAL (
+        SELECT ${there.row(next.field)} FROM ${here.from} JOIN ${there.from} ON ${there.row(move.toField)} = ${here.row(move.from)}
+        WHERE ${here.row(stop.field)} = ${columnOf(seen, at)} AND ${this.test(move.guard, here.row)} OFFSET 0
+      ) ${sql.identifier(step)} (value)`;
     });
   }
 
@@ -101,9 +103,11 @@ export class WalkSql {
   rowsAt(at: number): Source {
     const { rows, field } = this.#stop(at);
     const { from, row } = this.aliases.source(rows);
+    const alias = this.aliases.next();
+    const found = sql`SELECT * FROM ${from} WHERE ${row(field)} = ${columnOf(this.#name, at)} OFFSET 0`;
     return {
-      from: sql`${sql.identifier(this.#name)} JOIN ${from} ON ${row(field)} = ${columnOf(this.#name, at)}`,
-      row,
+      from: sql`${sql.identifier(this.#name)}, LATERAL (${found}) ${sql.identifier(alias)}`,
+      row: rowOf(alias),
     };
   }
 

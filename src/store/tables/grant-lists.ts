@@ -5,6 +5,7 @@ import { groupAt } from '../../logic/access/group';
 import type { GroupInfo } from '../../logic/access/group';
 import { HOLDER_KINDS, TABLES, TARGET_KINDS } from '../../logic/access/kinds';
 import type { HolderKind, Kind, TargetKind } from '../../logic/access/kinds';
+import type { Ancestor } from '../../logic/access/meaning';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { keySql } from '../connection/sql-runner';
@@ -72,12 +73,20 @@ export function toGrantInfo({ id, holder, target, held }: GrantInfoRow): GrantIn
   };
 }
 
-export type GrantSelection = { readonly holder: string } | { readonly on: EntityKey };
+export type GrantSelection =
+  { readonly holder: string } | { readonly on: EntityKey; readonly ancestors?: readonly Ancestor[] };
 
 function selected(selection: GrantSelection): Sql {
   if ('holder' in selection) return sql`holder = ${selection.holder}`;
-  const { type, id } = selection.on;
-  return sql`on_type = ${type} AND ${id === null ? sql`on_id IS NULL` : sql`on_id = ${id}`}`;
+  const { on, ancestors = [] } = selection;
+  const isOn = sql`on_type = ${on.type} AND ${on.id === null ? sql`on_id IS NULL` : sql`on_id = ${on.id}`}`;
+  const above = [...new Set(ancestors.map(({ type }) => type))].map((type) => {
+    const ofType = ancestors.filter((ancestor) => ancestor.type === type);
+    const ids = ofType.map(({ id }) => id);
+    const allowing = ofType.filter(({ deniesOnly }) => !deniesOnly).map(({ id }) => id);
+    return sql` OR on_type = ${type} AND on_id = ANY (${ids}::text[]) AND (effect = 'deny' OR on_id = ANY (${allowing}::text[]))`;
+  });
+  return sql`(${isOn}${sql.join(above, '')})`;
 }
 
 export async function listGrants(

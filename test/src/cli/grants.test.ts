@@ -175,13 +175,6 @@ describe('changing and inspecting access', () => {
     expect(await (await load('alice', { tenant: 'acme' })).isAuthorized(hasRole('editor'))).toBe(true);
   });
 
-  test("an answer about a tracked record says that the record's tenant was not checked", async () => {
-    const alice = await world.terminator.performer('alice');
-    await world.terminator.grant(alice, 'read', { on: entity('notes') });
-    expect((await succeed('explain performer:alice read --on notes:1')).err).toContain('from grants alone');
-    expect((await succeed('explain performer:alice read --on notes')).err).toBe('');
-  });
-
   test('show lists both ends of a role, and what a performer has by it', async () => {
     await succeed('grant performer:alice role:editor --tenant acme');
     expect(await lines('show role:editor')).toEqual([
