@@ -13,6 +13,8 @@ type Roles = ReturnType<typeof largeCatalogue>;
 type Write = (instance: Instance) => Promise<unknown>;
 
 const ROUNDS = 3;
+/** It fills two columns that every grant needs. */
+const KEYS_ON = 'ALTER TABLE terminator.grants ENABLE TRIGGER complete';
 
 const pairsIn = (roles: Roles): number => roles.reduce((sum, { permissions }) => sum + permissions.length, 0);
 const documentOf = (roles: Roles): object => ({ version: 1, ...toDefinitions(roles) });
@@ -75,7 +77,7 @@ export const measure: Measure = async (url, file) => {
   const bare = await time(
     roles,
     ({ sequelize }) => insertRaw(sequelize, roles),
-    ({ sequelize }) => sequelize.query(triggersOff.join(';')),
+    ({ sequelize }) => sequelize.query(`${triggersOff.join(';')}; ${KEYS_ON}`),
   );
   const defined = await time(roles, ({ terminator }) => terminator.define(definitions));
   const imported = {

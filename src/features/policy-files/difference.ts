@@ -60,7 +60,8 @@ export async function planImport(
   file.problems.throwIfAny();
 
   const performers = atRisk(comparison, stored);
-  const affected = performers && (await readStoredPolicy(runner, { performers, bundles: 'all' }));
+  const affected =
+    performers && (await readStoredPolicy(runner, { performers, bundles: 'all', withGroups: true }));
   if (affected) comparison.cascade(affected.grants);
   const losses = affected ? findLosses(comparison, affected) : [];
   return {

@@ -1,13 +1,14 @@
 import { coveringNames, isPattern } from '../../base/names';
 import type { PerformerChoice } from '../../store/tables/policy-reading';
 import type { Comparison } from './comparison';
-import { ABILITY, GrantIndex, Holdings, keyOf } from './holdings';
-import type { Holding } from './holdings';
+import { catalogueOf, keyOf, PolicyGraph } from './policy-access';
+import type { Holding, PolicyAccess } from './policy-access';
 import { formatOn, formatPerformer } from '../notation/notation';
 import { byText, identityOf, isAbility, isPerformer, sortGrants } from './stored-policy';
 import type { StoredPolicy } from './stored-policy';
 import type { AccessLoss } from './types';
 
+const ABILITY = 'ability:';
 const MOST_LOST = 100;
 
 /** The performers from whom the changes could take something, or undefined if they only give. */
@@ -36,27 +37,40 @@ export function atRisk(comparison: Comparison, { ids, grants }: StoredPolicy): P
 }
 
 class LossFinder {
-  readonly #before: GrantIndex;
-  readonly #after: GrantIndex;
+  readonly #before: PolicyGraph;
+  readonly #after: PolicyGraph;
   readonly #gone: ReadonlySet<string>;
   readonly #abilities: readonly string[];
   readonly #covered = new Map<string, string[]>();
   /** Many performers hold the very same. */
   readonly #known = new Map<string, AccessLoss['lost']>();
 
-  constructor(comparison: Comparison, { grants, definitions }: StoredPolicy, now: number) {
+  constructor(comparison: Comparison, { grants, definitions, ofGroups, builtIn }: StoredPolicy, now: number) {
     const { added, changed, removed } = comparison;
     const replaced = new Set([...changed, ...removed].map(identityOf));
     const kept = grants.filter((grant) => !replaced.has(identityOf(grant)));
-    this.#before = new GrantIndex(sortGrants(grants), now);
-    this.#after = new GrantIndex(sortGrants([...kept, ...changed, ...added]), now);
     this.#gone = comparison.removedNames();
     this.#abilities = [...definitions.ability.keys()].sort(byText).map((name) => ABILITY + name);
+    const targets = [grants, added, ofGroups].flatMap((list) => list.map(({ target }) => target));
+    const catalogue = catalogueOf([...this.#abilities, ...targets]);
+    // A file changes no group, but what it deletes goes from groups too.
+    const keptOfGroups = ofGroups.filter(({ target }) => !this.#gone.has(target));
+    this.#before = new PolicyGraph(catalogue, sortGrants([...grants, ...ofGroups]), builtIn, now);
+    this.#after = new PolicyGraph(
+      catalogue,
+      sortGrants([...kept, ...changed, ...added, ...keptOfGroups]),
+      builtIn,
+      now,
+    );
   }
 
   lostBy(performer: string): AccessLoss['lost'] {
     const signature = [this.#before, this.#after]
-      .map((index) => index.all(performer).map((grant) => identityOf({ ...grant, holder: '' })))
+      .map((graph) =>
+        graph
+          .heldBy(performer)
+          .map((grant) => identityOf({ ...grant, holder: '', target: grant.target.key })),
+      )
       .map((identities) => `${identities.length}\0${identities.join('\0')}`)
       .join('\0');
     const lost = this.#known.get(signature) ?? this.#find(performer);
@@ -69,19 +83,15 @@ class LossFinder {
     const everywhere = new Set<string>();
     const tenants = new Set<string | null>([null]);
     for (const tenant of tenants) {
-      const before = new Holdings(this.#before, performer, tenant);
-      const after = new Holdings(this.#after, performer, tenant);
+      const before = this.#before.load(performer, tenant);
+      const after = this.#after.load(performer, tenant);
       if (tenant === null) {
-        for (const [index, holdings] of [
+        for (const [graph, { access }] of [
           [this.#before, before],
           [this.#after, after],
         ] as const) {
-          // Roles that are held on an entity have grants in tenants too.
-          const bundles = [...holdings.allowed.values()]
-            .map(({ target }) => target)
-            .filter((each) => !isAbility(each));
-          for (const holder of new Set([performer, ...bundles]))
-            for (const each of index.tenantsOf(holder)) tenants.add(each);
+          for (const holder of [performer, ...access.bundles])
+            for (const grant of graph.heldBy(holder)) tenants.add(grant.tenant);
         }
       }
       const seen = tenant === null ? everywhere : new Set(everywhere);
@@ -100,7 +110,7 @@ class LossFinder {
   }
 
   /** What was granted or will be denied: first by its own name, then by the names that a pattern covers. */
-  *#candidates(before: Holdings, after: Holdings): Generator<Holding> {
+  *#candidates(before: PolicyAccess, after: PolicyAccess): Generator<Holding> {
     const denials = [...after.denied].filter(([key]) => !before.denied.has(key));
     const inDoubt = [...before.allowed, ...denials].filter(
       ([key, { target }]) =>

@@ -2,7 +2,7 @@ import type { Effect, EntityKey } from '../../logic/access/grant';
 import { NAME_KINDS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { readPolicyRows } from '../../store/tables/policy-reading';
-import type { Identity, PolicyScope } from '../../store/tables/policy-reading';
+import type { Identity, PolicyRows, PolicyScope } from '../../store/tables/policy-reading';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { formatDate, formatLimit, formatName, formatPerformer } from '../notation/notation';
 import type { DefinitionTerms, GrantTerms } from './types';
@@ -32,6 +32,10 @@ export interface StoredPolicy {
   readonly definitions: Record<NameKind, Map<string, DefinitionTerms>>;
   readonly performers: readonly StoredPerformer[];
   readonly grants: readonly StoredGrant[];
+  /** Memberships and what groups hold, if they were asked for. No file lists them, and a group is written by its key. */
+  readonly ofGroups: readonly StoredGrant[];
+  /** The keys of the built-in groups. */
+  readonly builtIn: readonly string[];
   /** The key of each definition and performer, by how a file writes it. */
   readonly ids: ReadonlyMap<string, string>;
 }
@@ -96,19 +100,27 @@ export async function readStoredPolicy(runner: SqlRunner, scope: PolicyScope): P
   for (const [key, issuer, subject] of rows.identities)
     performers.get(key)?.identities.push({ issuer, subject });
 
-  const grants = rows.grants.map(
-    ([id, holder, source, [target, effect, type, onId, tenant, expiresAt, limit]]): StoredGrant => ({
-      id,
-      holder: written.get(holder) ?? holder,
-      target: written.get(target) ?? target,
-      effect,
-      on: type === null ? null : { type, id: onId },
-      tenant,
-      terms:
-        (expiresAt ?? limit ?? source) === null
-          ? NO_TERMS
-          : { expiresAt: expiryOf(expiresAt), limit: limit && formatLimit(limit), source },
-    }),
-  );
-  return { definitions, performers: [...performers.values()], grants, ids };
+  const toGrants = (listed: PolicyRows['grants']): StoredGrant[] =>
+    listed.map(
+      ([id, holder, source, [target, effect, type, onId, tenant, expiresAt, limit]]): StoredGrant => ({
+        id,
+        holder: written.get(holder) ?? holder,
+        target: written.get(target) ?? target,
+        effect,
+        on: type === null ? null : { type, id: onId },
+        tenant,
+        terms:
+          (expiresAt ?? limit ?? source) === null
+            ? NO_TERMS
+            : { expiresAt: expiryOf(expiresAt), limit: limit && formatLimit(limit), source },
+      }),
+    );
+  return {
+    definitions,
+    performers: [...performers.values()],
+    grants: toGrants(rows.grants),
+    ofGroups: toGrants(rows.ofGroups),
+    builtIn: rows.builtIn,
+    ids,
+  };
 }

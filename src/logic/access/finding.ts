@@ -66,6 +66,26 @@ export function holdersOf(access: Access, siteWide: boolean, now: number): Reado
   return now === -Infinity ? reach(access.graph, SELF, now) : access.effective(() => now).holders;
 }
 
+/** Every unexpired grant and denial that the graph leads to, with where it counts. A role on an entity is spelled out. */
+export function* listHeld(
+  access: Access,
+  now: number,
+): Generator<{ grant: HeldGrant; on: EntityKey | null }> {
+  const { graph } = access;
+  const heldBy = (holders: Iterable<string>): HeldGrant[] =>
+    [...holders]
+      .flatMap((holder) => graph.get(holder) ?? [])
+      .flatMap((contents) => contents.all())
+      .filter((grant) => isLive(grant, now));
+  for (const grant of heldBy(holdersOf(access, false, now).keys())) {
+    const { on, target } = grant;
+    yield { grant, on };
+    if (!on || target.kind !== 'role') continue;
+    for (const carried of heldBy(reach(graph, target.key, now, carriesOver).keys()))
+      if (carriesOver(carried)) yield { grant: carried, on };
+  }
+}
+
 const NONE: readonly never[] = [];
 
 class Search {

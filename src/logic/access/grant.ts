@@ -59,6 +59,10 @@ export class Contents {
       else this.abilities.set(key, [grant]);
     }
   }
+
+  all(): HeldGrant[] {
+    return [this.bundles, ...this.abilities.values()].flat();
+  }
 }
 
 /** Contents by holder's key. A group, role or plan has one part for all tenants, and one for the current tenant. */

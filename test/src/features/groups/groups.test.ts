@@ -313,6 +313,29 @@ describe('groups', () => {
     }
   });
 
+  test('an import names those who would lose access through a group', async () => {
+    const { terminator, ann, bob } = world;
+    await terminator.grant(ann, interns);
+    await terminator.grant(interns, staff);
+    await terminator.grant(staff, role('editor'), { on: entity('posts', 1) });
+    await terminator.grant(bob, 'edit', { on: entity('posts', 2) });
+    const lost = async (policy) =>
+      (
+        await terminator.importPolicy(JSON.stringify({ version: 1, ...policy }), {
+          prune: true,
+          dryRun: true,
+        })
+      ).losses;
+
+    expect(await lost({ roles: { editor: {} } })).toEqual([
+      { performer: 'performer:ann', lost: [{ target: 'ability:edit', on: 'posts:1', tenant: null }] },
+    ]);
+    await terminator.grant(group.signedIn, plan('pro'));
+    expect((await lost({ plans: {} })).map(({ performer }) => performer)).toEqual(
+      expect.arrayContaining(['performer:ann', 'performer:bob']),
+    );
+  });
+
   test('a first-version policy file neither exports nor prunes groups, memberships or covers', async () => {
     const { terminator, ann, Post } = world;
     await terminator.define({ abilities: [{ identifier: 'read', covers: [Post] }] });
