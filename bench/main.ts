@@ -14,6 +14,7 @@ const PARTS = {
   records: undefined,
   lists: undefined,
   tree: undefined,
+  groups: undefined,
   memory: 'catalogue',
   writes: 'catalogue',
   console: 'catalogue',

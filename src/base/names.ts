@@ -1,5 +1,6 @@
-import { checkLabel, checkName, show, suggestion } from './arguments';
+import { checkLabel, checkName, checkText, show, suggestion } from './arguments';
 import { UnknownNameError } from './errors';
+import { LIMITS } from './limits';
 
 /**
  * Augment this to have names checked at compile time:
@@ -45,6 +46,10 @@ export function coveringNames(name: string): string[] {
 
 export function toTenant(tenant: unknown): string | null {
   return tenant === undefined || tenant === null ? null : checkLabel('The tenant', tenant);
+}
+
+export function toDisplayName(name: unknown): string | null | undefined {
+  return name === undefined || name === null ? name : checkText('The display name', name, LIMITS.prose);
 }
 
 export function checkNameOf(kind: NameKind, value: unknown): string {

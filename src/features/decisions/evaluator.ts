@@ -3,6 +3,7 @@ import { find, NO_RECORD_GRANTS } from '../../logic/access/finding';
 import type { Finding, Question } from '../../logic/access/finding';
 import type { GroupInfo } from '../../logic/access/group';
 import type { MaybePromise } from '../../base/maybe-promise';
+import { PLURALS } from '../../base/names';
 import { wayDown } from '../../logic/records/ancestors';
 import { CheckBindings } from '../../logic/records/conditions/bindings';
 import { judgeRecord } from '../../logic/records/conditions/record-match';
@@ -56,7 +57,7 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
     if (question.siteWide) return find(access, question, NO_RECORD_GRANTS, Date.now()).reason === 'granted';
     if (kind === 'ability') return access.hasAbility(name, Date.now);
     const effective = access.effective(Date.now);
-    return (kind === 'role' ? effective.roles : effective.plans).has(name);
+    return effective[PLURALS[kind]].has(name);
   }
 
   findGroup(group: GroupInfo, mode: Mode): MaybePromise<Finding> {

@@ -7,7 +7,7 @@ import { checkCount, checkOptions, checkText, isPlainObject, isStorable, show } 
 import type { Core } from '../instance/core';
 import { InvalidArgumentError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
-import { checkNameOf, isPattern, NAME_KINDS, PLURALS } from '../../base/names';
+import { checkNameOf, isPattern, NAME_KINDS, PLURALS, toDisplayName } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { WRITE_OPTIONS } from '../../store/connection/database';
 import type { WriteOptions } from '../../store/connection/database';
@@ -20,7 +20,7 @@ import type { SqlRunner } from '../../store/connection/sql-runner';
 import { lockUntilCommit } from '../../store/schema/migrate';
 import { Ends } from './ends';
 import type { BundleReference, NameReference } from './references';
-import { checkPresent, toDisplayName, toLimit } from './terms';
+import { checkPresent, toLimit } from './terms';
 
 export { toDisplayName };
 

@@ -1,7 +1,6 @@
 import type { Effect, Limit } from '../../logic/access/grant';
-import { checkLabel, checkOptions, checkText, show } from '../../base/arguments';
+import { checkLabel, checkOptions, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
-import { LIMITS } from '../../base/limits';
 import type { Tenant } from '../../base/names';
 import { MAY_HOLD } from '../../logic/access/kinds';
 import type { HolderKind, TargetKind } from '../../logic/access/kinds';
@@ -44,10 +43,6 @@ export function checkPresent(options: object): void {
 
 export function tenantOfWrite({ tenant }: TenantOptions): string | null {
   return tenant === undefined ? null : checkLabel('The tenant', tenant);
-}
-
-export function toDisplayName(name: unknown): string | null | undefined {
-  return name === undefined || name === null ? name : checkText('The display name', name, LIMITS.prose);
 }
 
 export function toExpiry(expiresAt: unknown): string | null {

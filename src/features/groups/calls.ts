@@ -1,5 +1,6 @@
 import { checkLabel, checkOptions, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
+import { toDisplayName } from '../../base/names';
 import type { Tenant } from '../../base/names';
 import { isBuiltIn } from '../../logic/access/group';
 import type { GroupInfo } from '../../logic/access/group';
@@ -7,7 +8,6 @@ import type { GroupReference } from '../../logic/records/group-reference';
 import { WRITE_OPTIONS } from '../../store/connection/database';
 import type { WriteOptions } from '../../store/connection/database';
 import { deleteGroupRow, deleteTenantRows, putGroups } from '../../store/tables/groups';
-import { toDisplayName } from '../grants/terms';
 import type { Core } from '../instance/core';
 import type { Page } from '../instance/pages';
 import type { Subject } from '../instance/subject';

@@ -2,13 +2,15 @@ import fc from 'fast-check';
 import * as authz from 'terminator-authz';
 import { fromJSON } from 'terminator-authz/client';
 import { CACHE_MODES, useWorld } from '../../../support/world';
-import { NaiveModel, VISITOR } from './naive-model';
+import { COVERS, NaiveModel, TENANTS_OF_GROUPS, tenantsOf, VISITOR } from './naive-model';
 
 const ABILITIES = ['a.read', 'a.b.edit', 'c'];
 const PATTERNS = ['*', 'a.*', 'a.b.*'];
 const ROLES = ['r1', 'r2', 'r3'];
 const PLANS = ['p1', 'p2'];
 const PERFORMERS = ['performer:ann', 'performer:bob'];
+const BUILT_IN = ['signedIn', 'public'];
+const NAMED_GROUPS = ['g1', 'own', 'g2'];
 const TITLES = ['x', 'y', null];
 const ORGS = ['A', 'B', null];
 const RUNS = Number(process.env.PROPERTY_RUNS ?? 100);
@@ -18,37 +20,53 @@ const sometimes = (arbitrary, weight = 1) =>
   fc.oneof({ arbitrary: fc.constant(undefined), weight }, { arbitrary, weight: 1 });
 const prefixed = (kind, names) => names.map((name) => `${kind}:${name}`);
 const BUNDLES = [...prefixed('role', ROLES), ...prefixed('plan', PLANS)];
+const JOINABLE = prefixed('group', ['g1', 'posts#1', 'notes#1', 'own', 'notes#2', 'notes#3', 'g2']);
+const GROUPS = [...prefixed('group', BUILT_IN), ...JOINABLE];
+/** Each holds only later ones, which rules out cycles, plans that hold roles, and roles that hold groups. */
+const ORDER = [...GROUPS, ...BUNDLES];
+
+const terms = {
+  tenant: sometimes(pick(['A', 'B']), 4),
+  expiry: pick([undefined, undefined, undefined, undefined, -1, 1]),
+};
+const holding = fc.record({
+  holder: fc.oneof(pick(PERFORMERS), pick(GROUPS), pick(BUNDLES)),
+  target: fc.oneof(pick(prefixed('ability', [...ABILITIES, ...PATTERNS])), pick(BUNDLES)),
+  deny: pick([false, false, false, true]),
+  on: sometimes(fc.record({ type: pick(['posts', 'notes']), id: pick([undefined, 1, 2, 3]) })),
+  ...terms,
+});
+const membership = fc.record({
+  holder: fc.oneof(pick(PERFORMERS), pick(GROUPS)),
+  target: pick(JOINABLE),
+  ...terms,
+});
 
 const grant = fc
-  .record({
-    holder: fc.oneof(pick(PERFORMERS), pick(BUNDLES)),
-    target: fc.oneof(pick(prefixed('ability', [...ABILITIES, ...PATTERNS])), pick(BUNDLES)),
-    deny: pick([false, false, false, true]),
-    on: sometimes(fc.record({ type: pick(['posts', 'notes']), id: pick([undefined, 1, 2, 3]) })),
-    tenant: sometimes(pick(['A', 'B']), 4),
-    expiry: pick([undefined, undefined, undefined, undefined, -1, 1]),
-  })
+  .oneof({ arbitrary: holding, weight: 3 }, { arbitrary: membership, weight: 1 })
   .map(({ expiry, ...g }: any) => {
     const isAbility = g.target.startsWith('ability:');
-    const takesOn = isAbility || (g.target.startsWith('role:') && g.holder.startsWith('performer:'));
+    const takesOn = isAbility || (g.target.startsWith('role:') && !BUNDLES.includes(g.holder));
     return {
       ...g,
-      deny: g.deny && isAbility,
+      deny: isAbility && g.deny,
       on: takesOn ? g.on : undefined,
       expiry,
       expired: expiry === -1,
     };
   })
-  // Bundles hold only later ones, which rules out cycles and plans that hold roles.
-  .filter(
-    ({ holder, target }) => !BUNDLES.includes(target) || BUNDLES.indexOf(holder) < BUNDLES.indexOf(target),
-  );
+  .filter(({ holder, target }) => !ORDER.includes(target) || ORDER.indexOf(holder) < ORDER.indexOf(target))
+  // What would mix two tenants in one grant is refused.
+  .filter((g) => {
+    const ofRecord = TENANTS_OF_GROUPS[g.holder] && TENANTS_OF_GROUPS[`group:${g.on?.type}#${g.on?.id}`];
+    return new Set([...tenantsOf(g), ofRecord].filter(Boolean)).size <= 1;
+  });
 
 const grants = fc.uniqueArray(grant, {
-  minLength: 8,
-  maxLength: 30,
+  minLength: 12,
+  maxLength: 40,
   size: 'max',
-  selector: (g) => JSON.stringify([g.holder, g.target, g.deny, g.on, g.tenant]),
+  selector: (g) => JSON.stringify([g.holder, g.target, g.deny, g.on, tenantsOf(g)]),
 });
 
 function trees(extraLeaves: any[] = []) {
@@ -62,6 +80,14 @@ function trees(extraLeaves: any[] = []) {
       }),
     },
     { weight: 2, arbitrary: fc.record({ is: pick(['role']), name: pick(ROLES), onRow: fc.boolean() }) },
+    {
+      weight: 2,
+      arbitrary: fc.record({
+        is: pick(['group']),
+        name: pick([...NAMED_GROUPS, ...BUILT_IN]),
+        onRow: fc.boolean(),
+      }),
+    },
     fc.record({ is: pick(['plan']), name: pick(PLANS) }),
     { weight: 2, arbitrary: fc.record({ is: pick(['matches']), titles: fc.subarray(TITLES) }) },
     fc.record({ is: pick(['constant']), value: fc.boolean() }),
@@ -83,6 +109,14 @@ function trees(extraLeaves: any[] = []) {
   return fc.array(ofDepth(3), { minLength: 3, maxLength: 3 });
 }
 
+function toGroup(name) {
+  const [type, id] = name.split('#');
+  if (id) return authz.group(authz.entity(type, id));
+  if (BUILT_IN.includes(name)) return authz.group[name];
+  const tenant = TENANTS_OF_GROUPS[`group:${name}`];
+  return authz.group(name, tenant ? { tenant } : {});
+}
+
 function toRule(tree, row) {
   const entity: [any] | [] = tree.onRow ? [row] : [];
   const rules = tree.rules?.map((rule) => toRule(rule, row));
@@ -91,6 +125,7 @@ function toRule(tree, row) {
     ability: () => authz.hasAbility(tree.name, ...entity),
     role: () => authz.hasRole(tree.name, ...entity),
     plan: () => authz.hasPlan(tree.name),
+    group: () => authz.inGroup(tree.onRow ? row : toGroup(tree.name)),
     matches: () => authz.matches(row, { title: tree.titles.map((title) => title ?? authz.isNull) }),
     constant: () => authz.calculated(() => tree.value),
     anyone: () => authz.publicly(),
@@ -111,10 +146,14 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
   test('the check, explain, where, whoCan and the client agree with a naive model', async () => {
     const { terminator, Post, Note, sequelize } = world;
     await terminator.define({
-      abilities: ABILITIES,
+      abilities: ABILITIES.map((identifier) => ({
+        identifier,
+        covers: COVERS[identifier] ? [authz.entity(COVERS[identifier])] : [],
+      })),
       roles: Object.fromEntries(ROLES.map((name) => [name, {}])),
       plans: Object.fromEntries(PLANS.map((name) => [name, {}])),
     });
+    for (const name of NAMED_GROUPS) await terminator.createGroup(toGroup(name));
     const subjects = {};
     for (const name of PERFORMERS) subjects[name] = await terminator.performer(name);
     const tables = {
@@ -123,9 +162,11 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
     };
     const toReference = (name) => {
       const [kind, identifier] = name.split(':');
+      if (kind === 'group') return toGroup(identifier);
       return subjects[name] ?? (kind === 'ability' ? identifier : authz[kind](identifier));
     };
     const seen = new Set<string>();
+    let nestedToRecord = 0;
 
     async function store(given) {
       await sequelize.query('DELETE FROM terminator.grants');
@@ -169,6 +210,10 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
       ]);
       expect(checks).toEqual(expected);
       expect(explanations.map(({ allowed }: any) => allowed)).toEqual(expected);
+      for (const { path } of explanations as any[]) {
+        const groups = path.filter(({ kind }) => kind === 'group').length;
+        if (groups > 1 && path.some(({ kind, on }) => kind === 'role' && on)) nestedToRecord++;
+      }
       for (const { reason } of explanations as any[]) seen.add(reason);
       if (!asList) return;
       const listed = await Model.findAll({ where: performer.where(Model, policy), order: ['id'] });
@@ -203,6 +248,16 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
       );
     }
 
+    async function compareMemberships(models, tenant) {
+      const options = { tenant, nested: true };
+      for (const [at, name] of PERFORMERS.entries()) {
+        const { items } = await terminator.groupsOf(subjects[name], options);
+        expect(items.map((group) => `group:${group.name.replace(':', '#')}`).sort()).toEqual(
+          JOINABLE.filter((group) => models[at].hasBundle(group)).sort(),
+        );
+      }
+    }
+
     const unknown = fc.record({ is: pick(['unknown']) });
     const scenario = fc.record({
       given: grants,
@@ -222,6 +277,7 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
           { is: 'ability', name: ability, onRow: true },
           { is: 'role', name: 'r3', onRow: true },
         ].flatMap((tree) => [tree, { is: 'siteWide', rules: [tree] }]);
+        await compareMemberships(models, tenant);
         const visitor = await terminator.visitor({ tenant });
         const naiveVisitor = new NaiveModel(given, VISITOR, tenant as any);
         for (const tree of listed.flatMap((tree) => [tree, { is: 'publicly', rules: [tree] }]))
@@ -245,6 +301,7 @@ describe.each(CACHE_MODES)('on random grants, rule trees and rows $mode', ({ cac
     );
 
     // The generator must have reached every kind of answer, or the agreement shows little.
+    expect(nestedToRecord).toBeGreaterThan(0);
     expect([...seen].sort()).toEqual([
       'denied',
       'expired',

@@ -18,6 +18,15 @@ export interface Row {
 
 export const VISITOR = 'visitor';
 
+/** The groups that have a tenant: a tenant's own, and those of two notes. */
+export const TENANTS_OF_GROUPS = { 'group:own': 'A', 'group:notes#1': 'A', 'group:notes#2': 'B' };
+export const COVERS = { 'a.read': 'posts' };
+
+/** Every tenant that a grant is tied to: the one it names, and those of the groups at its ends. */
+export function tenantsOf({ tenant, holder, target }: Grant): string[] {
+  return [...new Set([tenant, TENANTS_OF_GROUPS[holder], TENANTS_OF_GROUPS[target]].filter(Boolean))];
+}
+
 export class NaiveModel {
   private readonly grants: Grant[];
 
@@ -26,7 +35,9 @@ export class NaiveModel {
     private readonly performer: string,
     private readonly tenant: string | undefined,
   ) {
-    this.grants = grants.filter((grant) => !grant.expired && [undefined, tenant].includes(grant.tenant));
+    this.grants = grants.filter(
+      (grant) => !grant.expired && tenantsOf(grant).every((each) => each === tenant),
+    );
   }
 
   private below(holder: string, kinds: string[]): string[] {
@@ -37,12 +48,14 @@ export class NaiveModel {
   }
 
   private held() {
-    return this.below(this.performer, ['role', 'plan']);
+    const builtIn = this.performer === VISITOR ? ['group:public'] : ['group:public', 'group:signedIn'];
+    return [this.performer, ...builtIn].flatMap((holder) => this.below(holder, ['group', 'role', 'plan']));
   }
 
   private rolesOn(accepts: (on) => boolean) {
+    const held = this.held();
     return this.grants
-      .filter((g) => g.holder === this.performer && g.target.startsWith('role:') && g.on && accepts(g.on))
+      .filter((g) => held.includes(g.holder) && g.target.startsWith('role:') && g.on && accepts(g.on))
       .flatMap((g) => this.below(g.target, ['role']));
   }
 
@@ -55,7 +68,8 @@ export class NaiveModel {
       const granted = target.replace('ability:', '');
       return granted === name || (granted.endsWith('*') && name.startsWith(granted.slice(0, -1)));
     });
-    const held = about.filter((g) => this.held().includes(g.holder));
+    const holders = this.held();
+    const held = about.filter((g) => holders.includes(g.holder));
     if (!row) return held.some((g) => !g.on && !g.deny) && !held.some((g) => !g.on && g.deny);
 
     const touches = (on) => covers(on, row) || (on.type === row.type && row.id === undefined);
@@ -63,8 +77,9 @@ export class NaiveModel {
     const denied =
       held.some((g) => g.deny && (!g.on || touches(g.on))) || throughRoles(touches).some((g) => g.deny);
     const granted =
-      held.some((g) => !g.deny && (g.on ? covers(g.on, row) : g.target === 'ability:*')) ||
-      throughRoles((on) => covers(on, row)).some((g) => !g.deny);
+      held.some(
+        (g) => !g.deny && (g.on ? covers(g.on, row) : g.target === 'ability:*' || COVERS[name] === row.type),
+      ) || throughRoles((on) => covers(on, row)).some((g) => !g.deny);
     return granted && !denied;
   }
 
@@ -75,7 +90,7 @@ export class NaiveModel {
   /** The same performer, without what a tenant's grants allow. Denials are judged apart. */
   private withoutTenants() {
     return new NaiveModel(
-      this.grants.filter((grant) => !grant.tenant),
+      this.grants.filter((grant) => tenantsOf(grant).length === 0),
       this.performer,
       this.tenant,
     );
@@ -114,6 +129,10 @@ export class NaiveModel {
         return models.every((model) =>
           model.hasBundle(`${tree.is}:${tree.name}`, tree.onRow ? row : undefined),
         );
+      case 'group':
+        return models.every((model) =>
+          model.hasBundle(`group:${tree.onRow ? `${row.type}#${row.id}` : tree.name}`),
+        );
       case 'matches':
         return tree.titles.includes(row.values!.title);
       case 'constant':
@@ -124,8 +143,14 @@ export class NaiveModel {
   }
 
   allows(tree: any, row: Row) {
+    // What a loader did not find cannot be shown to be in the tenant.
+    if (this.tenant && namesNothing(tree)) return false;
     return this.value(tree, row) === true && this.isInTenant(row);
   }
+}
+
+function namesNothing(tree): boolean {
+  return tree.is === 'unknown' || (tree.rules?.some(namesNothing) ?? false);
 }
 
 function covers(on, row: Row) {
