@@ -5,7 +5,7 @@ import { DataTypes, Sequelize } from 'sequelize';
 import { adminConsole } from 'terminator-authz/admin';
 import { loadPerformer } from 'terminator-authz/express';
 import { createTerminator, hasRole, role } from 'terminator-authz';
-import { largeCatalogue, times } from './data';
+import { at, largeCatalogue, times } from './data';
 import { race } from './measuring';
 import { count, withinFactor } from './report';
 import type { Row } from './report';
@@ -14,7 +14,9 @@ type CloudRole = ReturnType<typeof largeCatalogue>[number];
 
 const PERFORMERS = 100_000;
 const FEW_PERFORMERS = 100;
-const ROUNDS = 15;
+/** For each performer. */
+const [GROUPS, POSTS] = [0.1, 0.5];
+const ROUNDS = 10;
 const REPORTED = 5;
 const MOST_TIMES = 10;
 
@@ -24,34 +26,53 @@ const FEW_ROLES = times(20, (index) => ({
   permissions: times(index === 0 ? 100 : 12, (number) => `service${index}.resources${number}.update`),
 }));
 
-/** Everyone is a `member` and has one role more. The first performer has the largest role, and runs the console. */
+/** Everyone is a `member` and has one role more, a plan, a group and a shared post. The first performer runs the console. */
 async function serve(sequelize: Sequelize, schema: string, roles: readonly CloudRole[], performers: number) {
   const terminator = createTerminator({ sequelize, schema });
   const User = sequelize.define(`${schema}_user`, { email: DataTypes.TEXT }, { timestamps: false });
+  const Post = sequelize.define(`${schema}_post`, {}, { timestamps: false });
   terminator.attach(User);
-  await terminator.migrate();
+  terminator.track(Post);
   await User.sync();
+  await Post.sync();
+  await terminator.migrate();
+  const [groups, posts] = [Math.max(25, performers * GROUPS), performers * POSTS];
 
   const largest = roles.reduce((most, each) =>
     each.permissions.length > most.permissions.length ? each : most,
   );
   const ability = String(largest.permissions[0]);
   await terminator.define({
-    abilities: [...new Set(roles.flatMap(({ permissions }) => permissions))],
+    abilities: ['export', ...new Set(roles.flatMap(({ permissions }) => permissions))],
     roles: {
-      ...Object.fromEntries(roles.map(({ name, permissions }) => [name, { abilities: permissions }])),
+      ...Object.fromEntries(
+        roles.map(({ name, permissions }, index) => [
+          name,
+          { abilities: permissions, inherits: index % 10 === 5 ? [at(roles, index - 1).name] : [] },
+        ]),
+      ),
       member: { abilities: [ability] },
       admin: { inherits: [largest.name] },
+      viewer: { abilities: [ability] },
     },
+    plans: { free: { abilities: [{ identifier: 'export', limit: 3 }] }, pro: { inherits: ['free'] } },
   });
   await sequelize.query(`
-    INSERT INTO ${schema}.performers (identifier) SELECT NULL FROM generate_series(1, ${performers});
-    INSERT INTO ${User.tableName} (email, "performerId") SELECT 'user' || id || '@example.com', id FROM ${schema}.performers;
+    INSERT INTO ${User.tableName} (email) SELECT 'user' || generate_series(1, ${performers}) || '@example.com';
+    INSERT INTO ${Post.tableName} (id) SELECT generate_series(1, ${posts});
+    INSERT INTO ${schema}.groups (identifier, tenant) SELECT 'team' || n, 'tenant' || n / 10 FROM generate_series(1, ${groups}) n;
+    ANALYZE ${schema}.performers, ${schema}.groups;
     INSERT INTO ${schema}.grants (holder_performer_id, role_id)
       SELECT p.id, r.id FROM ${schema}.performers p JOIN ${schema}.roles r ON r.id = 1 + p.id % ${roles.length}
-      UNION SELECT p.id, r.id FROM ${schema}.performers p, ${schema}.roles r WHERE r.identifier = 'member'`);
+      UNION SELECT p.id, r.id FROM ${schema}.performers p, ${schema}.roles r WHERE r.identifier = 'member';
+    INSERT INTO ${schema}.grants (holder_performer_id, plan_id) SELECT id, 1 + id % 2 FROM ${schema}.performers;
+    INSERT INTO ${schema}.grants (holder_performer_id, group_id) SELECT id, 1 + id % ${groups} FROM ${schema}.performers;
+    INSERT INTO ${schema}.grants (holder_group_id, role_id) SELECT id, 1 + id % ${roles.length} FROM ${schema}.groups;
+    INSERT INTO ${schema}.grants (holder_performer_id, role_id, on_type, on_id)
+      SELECT p.id, r.id, '${Post.tableName}', 1 + p.id % ${posts} FROM ${schema}.performers p, ${schema}.roles r
+      WHERE r.identifier = 'viewer'`);
   const admin = { performerId: 1 };
-  await terminator.grant(admin, role('admin'));
+  await terminator.grant(admin, role('admin'), { actor: 'setup' });
 
   const server = express()
     .use(loadPerformer(terminator, { subject: () => admin }))
@@ -65,6 +86,19 @@ async function serve(sequelize: Sequelize, schema: string, roles: readonly Cloud
       ['roles, with the matrix', 'roles'],
       ['a search of the matrix', `roles?q=${name}&ability=update&named=1`],
       ['the largest role', `role?name=${name}`],
+      ['plans, with the matrix', 'plans'],
+      ['a plan that half of all hold', 'plan?name=free'],
+      ["a search of a role's members", 'role?name=member&member=user77@'],
+      ['groups', 'groups'],
+      ['a search of groups', 'groups?q=team17'],
+      ['one group', 'group?name=team17&tenant=tenant1'],
+      ['one record', `record?type=${Post.tableName}&record=7`],
+      ['the performers who have a role that everyone holds', 'performers?role=member'],
+      ['the performers who have a rare role', 'performers?role=admin'],
+      ['the performers of a tenant', 'performers?tenant=tenant1'],
+      ['"Who can?" with quotas', 'who?ability=export'],
+      ['the audit log by a part of an actor', 'audit?actor=set'],
+      ['the audit log of a tenant', 'audit?tenant=tenant1'],
       ['a role that everyone holds', 'role?name=member'],
       ['who is affected by deleting a role that everyone holds', 'delete?kind=role&name=member'],
       ['abilities', 'abilities'],

@@ -1,10 +1,9 @@
-import { entity } from '../../src/logic/records/entity';
 import type { SqlRunner } from '../../src/store/connection/sql-runner';
 import type { AuditEntry, GrantEntry, GrantValues } from '../../src/store/tables/audit-entry';
 import { listAudit } from '../../src/store/tables/audit-log';
 import type { Action } from './page';
 import { invalid } from './problem';
-import { holderOf, targetOf } from './references';
+import { entityAt, holderOf, targetOf } from './references';
 
 /** More than one form can grant or revoke. Only a deletion logs more. */
 const MOST_ENTRIES = 1001;
@@ -48,7 +47,7 @@ export const undoing: Action = async ({ terminator, core }, form, writing) => {
       ...writing,
       reason: 'Undo',
       expiresAt: before.expiresAt,
-      ...(on && { on: on.id === null ? entity(on.type) : entity(on.type, on.id) }),
+      ...(on && { on: entityAt(on) }),
       ...(tenant !== null && { tenant }),
     };
     if (effect === 'deny') await terminator.deny(holderOf(holder), target.name, options);

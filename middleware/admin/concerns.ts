@@ -2,7 +2,7 @@ import type { AuditEntry, GrantValues } from '../../src/store/tables/audit-entry
 
 /** What an admin may not have meant by a change, and so is asked about before it is made. */
 export const CONCERNS = {
-  ends: 'This takes access away at once, unless another grant gives it too.',
+  ends: 'This takes the access away at once, unless another grant gives it too.',
   shortens: 'This replaces the present expiry, so the access ends sooner than it would have.',
   limits: 'This replaces the present quota with one that may allow less.',
   widens: 'This ends a denial, or ends it sooner, so somebody may be allowed more than before.',
@@ -21,7 +21,10 @@ function mayAllowLess({ limit: before }: GrantValues, { limit: after }: GrantVal
 }
 
 function concernsOfOne(entry: AuditEntry, now: number): Concern[] {
-  if (entry.kind !== 'grant') return [];
+  if (entry.kind !== 'grant') {
+    const { action, target } = entry;
+    return action === 'added' && target.kind === 'group' && target.tenant === '*' ? ['star'] : [];
+  }
   const { effect, tenant, before, after } = entry;
   if (!before) return tenant === '*' ? ['star'] : [];
   if (endOf(before) <= now) return [];

@@ -6,13 +6,18 @@ import type { Core } from '../../src/features/instance/core';
 import { toKey } from '../../src/features/performers/subject';
 import { columnOf } from '../../src/logic/records/table';
 import { checkModel } from '../../src/logic/records/tracking';
-import { findPerformers, searchPerformers } from '../../src/store/browse/performers';
-import { labelsOfUsers, searchUsers } from '../../src/store/browse/users';
+import type { End } from '../../src/store/browse/ends';
+import {
+  deletedAmong,
+  findByIdentifier,
+  findPerformers,
+  searchPerformers,
+} from '../../src/store/browse/performers';
+import type { PerformerRow } from '../../src/store/browse/performers';
+import { UserLabels } from '../../src/store/browse/users';
 import type { SqlRunner } from '../../src/store/connection/sql-runner';
-import type { PerformerInfo } from '../../src/store/decisions/who-can';
 import { linkTo, performerHref } from './links';
 import type { Link } from './links';
-import type { ListedHolder } from './references';
 
 /** What the console calls one performer. */
 export interface PerformerLabel {
@@ -33,45 +38,80 @@ interface LabelFunctions {
 export type PerformerLabels = { readonly model: ModelStatic<Model>; readonly label: string } | LabelFunctions;
 
 /** A performer as pages show them. */
-export interface Person extends PerformerInfo, Link {}
+export interface Person extends PerformerRow, Link {
+  /** Their user is soft-deleted. */
+  readonly isDeleted: boolean;
+}
 
 /** The most that one search finds. */
 export const MOST_FOUND = 50;
 
-function toFunctions(core: Core, given: PerformerLabels): LabelFunctions {
+/** The most that are looked at where a search is combined with another condition. */
+const MOST_MATCHING = 1000;
+
+interface LabelSource extends LabelFunctions {
+  /** Everyone who may have one of these labels. */
+  readonly called: (labels: readonly string[]) => Labels;
+}
+
+function readerOf({ db }: Core): SqlRunner {
+  return db.runner(db.transactionOf({})).withoutJit();
+}
+
+function toSource(core: Core, given: PerformerLabels): LabelSource {
   if (isPlainObject(given) && 'model' in given) {
     checkOptions('"performers"', given, ['model', 'label']);
     const { model, label } = given;
     checkModel('"performers"', model, core.db.sequelize);
     const column = columnOf(model, checkName('The attribute for labels', label));
+    const source = (): UserLabels => {
+      const users = core.users.of(model);
+      if (users) return new UserLabels(readerOf(core), users, column);
+      throw new SetupError(
+        'MODEL_NOT_ATTACHED',
+        `The console cannot take labels from ${model.name}. Call terminator.attach(${model.name}) first.`,
+      );
+    };
     return {
-      labels: (ids) => labelsOfUsers(model, column, ids),
-      search: (text, limit) => searchUsers(model, column, text, limit),
+      labels: (ids) => source().of(ids),
+      search: (text, limit) => source().search(text, limit),
+      called: (labels) => source().called(labels),
     };
   }
   checkOptions('"performers"', given, ['labels', 'search']);
   checkFunction('"performers.labels"', given.labels);
   if (given.search !== undefined) checkFunction('"performers.search"', given.search);
-  return given;
+  const { labels, search } = given;
+  return {
+    labels: labels.bind(given),
+    search: search?.bind(given),
+    async called(texts) {
+      const found = [];
+      for (const text of search ? texts : []) found.push(await search?.call(given, text, MOST_FOUND));
+      return found.flat() as PerformerLabel[];
+    },
+  };
 }
 
 /** Names and finds performers, with the app's help. */
 export class Directory {
-  readonly #app: LabelFunctions | undefined;
+  readonly #app: LabelSource | undefined;
 
   constructor(
     private readonly core: Core,
     given: PerformerLabels | undefined,
   ) {
-    this.#app = given === undefined ? undefined : toFunctions(core, given);
+    this.#app = given === undefined ? undefined : toSource(core, given);
   }
 
-  async describe(performers: readonly PerformerInfo[]): Promise<Person[]> {
+  async describe(performers: readonly PerformerRow[]): Promise<Person[]> {
     const ids = [...new Set(performers.map(({ performerId }) => performerId))];
     const labels = this.#byKey(this.#app && ids.length > 0 ? await this.#app.labels(ids) : []);
+    const deleted = ids.length > 0 ? await deletedAmong(readerOf(this.core), ids) : undefined;
     return performers.map(({ performerId, identifier }) => ({
       performerId,
       identifier,
+      isDeleted: deleted?.has(performerId) ?? false,
       kind: 'performer',
       text: labels.get(performerId) ?? identifier ?? `Performer ${String(performerId)}`,
       href: performerHref(performerId),
@@ -79,7 +119,7 @@ export class Directory {
   }
 
   /** Labels the performers among these holders all at once, and gives the function that links to any of them. */
-  async linker(holders: readonly ListedHolder[]): Promise<(holder: ListedHolder) => Link> {
+  async linker(holders: readonly End[]): Promise<(holder: End) => Link> {
     const people = await this.describe(
       holders.flatMap((holder) =>
         holder.kind === 'performer' ? { performerId: holder.id, identifier: holder.name } : [],
@@ -94,16 +134,26 @@ export class Directory {
     return key === undefined ? undefined : (await this.describe(await findPerformers(runner, [key])))[0];
   }
 
-  /** By key, by the app's search and by identifier, in that order. Gives one more than `MOST_FOUND` if there are. */
-  async search(runner: SqlRunner, text: string): Promise<Person[]> {
-    const count = MOST_FOUND + 1;
+  /** By key, by the app's search and by identifier, in that order. Some may not exist. */
+  async #keysMatching(runner: SqlRunner, text: string, count: number): Promise<Key[]> {
     const ofApp = this.#byKey(this.#app?.search ? await this.#app.search(text, count) : []);
     const named = (await searchPerformers(runner, text, count)).map(({ performerId }) => performerId);
     const key = toKey(runner.idType, text.replace(/^(#|performer[ #])/i, ''));
-    const ids = [
+    return [
       ...new Set([...(key === undefined ? [] : [key]), ...[...ofApp.keys()].slice(0, count), ...named]),
     ];
+  }
 
+  /** The keys of those who match a search, for a list to narrow down. */
+  async matching(runner: SqlRunner, text: string): Promise<{ ids: Key[]; isCut: boolean }> {
+    const ids = await this.#keysMatching(runner, text, MOST_MATCHING + 1);
+    return { ids, isCut: ids.length > MOST_MATCHING };
+  }
+
+  /** The best matches first. Gives one more than `MOST_FOUND` if there are. */
+  async search(runner: SqlRunner, text: string): Promise<Person[]> {
+    const count = MOST_FOUND + 1;
+    const ids = await this.#keysMatching(runner, text, count);
     const existing = await this.describe(await findPerformers(runner, ids));
     const rank = (person: Person): number =>
       person.text === text || person.identifier === text ? -1 : ids.indexOf(person.performerId);
@@ -119,6 +169,32 @@ export class Directory {
     const found = await this.search(runner, text);
     const exact = found.filter((person) => person.text === text || person.identifier === text);
     return exact.length > 0 ? exact : found;
+  }
+
+  /** For each text, those whose key, identifier or whole label it is. A part of a name means nobody: this is for granting. */
+  async identifyAll(runner: SqlRunner, texts: readonly string[]): Promise<Map<string, Key[]>> {
+    const keyIn = (text: string): Key | undefined =>
+      text.startsWith('#') ? toKey(runner.idType, text.slice(1)) : undefined;
+    const names = texts.filter((text) => keyIn(text) === undefined);
+    const byKey = await findPerformers(
+      runner,
+      texts.flatMap((text) => keyIn(text) ?? []),
+    );
+    const labelled = [...this.#byKey(this.#app ? await this.#app.called(names) : [])];
+    const named = (await findByIdentifier(runner, names)).map(
+      ({ performerId, identifier }) => [performerId, identifier] as const,
+    );
+    const meantBy = (text: string): Key[] => {
+      const key = keyIn(text);
+      if (key !== undefined) return byKey.some(({ performerId }) => performerId === key) ? [key] : [];
+      const exact = [...labelled, ...named].filter(([, name]) => name === text);
+      const found =
+        exact.length > 0
+          ? exact
+          : labelled.filter(([, label]) => label?.toLowerCase() === text.toLowerCase());
+      return [...new Set(found.map(([id]) => id))];
+    };
+    return new Map(texts.map((text) => [text, meantBy(text)]));
   }
 
   #byKey(found: unknown): Map<Key, string | null> {

@@ -1,5 +1,8 @@
 import type { Key } from '../../models';
-import type { NameKind } from '../../src/base/names';
+import type { EntityKey } from '../../src/logic/access/grant';
+import type { GroupInfo } from '../../src/logic/access/group';
+import type { Kind } from '../../src/logic/access/kinds';
+import type { TargetEnd } from '../../src/store/browse/ends';
 import type { Slice } from '../../src/store/browse/names';
 import type { Fields } from './fields';
 import { invalid } from './problem';
@@ -7,7 +10,7 @@ import { invalid } from './problem';
 export interface Link {
   readonly text: string;
   readonly href: string;
-  readonly kind?: NameKind | 'performer';
+  readonly kind?: Kind;
 }
 
 type Parameters = Readonly<Record<string, string | number | null | undefined>>;
@@ -24,9 +27,20 @@ export function href(page: string, parameters: Parameters = {}): string {
 
 export type Destination = readonly [page: string, parameters?: Parameters];
 
-export function linkTo({ kind, name }: { kind: NameKind | 'group'; name: string }): Link {
-  if (kind === 'group') return { text: `group ${name}`, href: href('audit') };
-  return { kind, text: name, href: href(kind, { name }) };
+/** Stands for a whole type where a form or an address has a record's id. */
+export const EVERY_RECORD = '*';
+
+export function recordParameters({ type, id }: EntityKey): Parameters {
+  return { type, record: id ?? EVERY_RECORD };
+}
+
+export function groupParameters({ name, tenant, record }: GroupInfo): Parameters {
+  return record ? recordParameters(record) : { name, tenant };
+}
+
+export function linkTo(target: TargetEnd): Link {
+  const { kind, name } = target;
+  return { kind, text: name, href: href(kind, target.kind === 'group' ? groupParameters(target) : { name }) };
 }
 
 export function performerHref(id: Key, tenant?: string | null): string {
@@ -50,13 +64,13 @@ export class Address {
     return href(this.page, { ...Object.fromEntries(this.parameters()), ...changes });
   }
 
-  /** For a list that is paged by the key in `after`, and so can go only onward or back to its start. */
-  pagerTo(label: string, next: string | null): Pager {
+  /** For a list that is paged by the key in a parameter, and so can go only onward or back to its start. */
+  pagerTo(label: string, next: string | null, cursor = 'after'): Pager {
     return {
       label,
       summary: '',
-      first: this.query.text('after') ? this.with({ after: null }) : undefined,
-      next: next === null ? undefined : this.with({ after: next }),
+      first: this.query.text(cursor) ? this.with({ [cursor]: null }) : undefined,
+      next: next === null ? undefined : this.with({ [cursor]: next }),
     };
   }
 }

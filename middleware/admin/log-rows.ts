@@ -3,6 +3,7 @@ import type { Directory } from './directory';
 import { linkTo } from './links';
 import type { Link } from './links';
 import { termsInWords } from './wording';
+import type { Term } from './wording';
 
 /** An entry of the audit log as a sentence: "Granted" (the target) "to" (the holder). */
 export interface LogRow {
@@ -13,7 +14,7 @@ export interface LogRow {
   readonly target: Link;
   readonly preposition?: string;
   readonly holder?: Link | undefined;
-  readonly terms: readonly string[];
+  readonly terms: readonly Term[];
 }
 
 const VERBS = {
@@ -27,26 +28,35 @@ const VERBS = {
     changed: ['Changed the denial of', 'Change the denial of', 'to'],
     removed: ['Lifted the denial of', 'Lift the denial of', 'from'],
   },
+  membership: {
+    added: ['Gave membership of', 'Give membership of', 'to'],
+    changed: ['Changed the membership of', 'Change the membership of', 'for'],
+    removed: ['Ended the membership of', 'End the membership of', 'for'],
+  },
   definition: { added: ['Created', 'Create'], changed: ['Edited', 'Edit'], removed: ['Deleted', 'Delete'] },
 } as const;
 
 function ofGrant(entry: GrantEntry, holder: Link | undefined): LogRow {
   const { action, effect, target, on, tenant, before, after } = entry;
-  const [verb, imperative, preposition] = VERBS[effect][action];
+  const [verb, imperative, preposition] = VERBS[target.kind === 'group' ? 'membership' : effect][action];
   const terms = termsInWords({ on, tenant, ...(after ?? before) });
-  if (before && after) terms.push(`before: ${termsInWords(before).join(', ') || 'no expiry or limit'}`);
+  if (before && after) {
+    const earlier = termsInWords(before).map(({ text }) => text);
+    terms.push({ text: `before: ${earlier.join(', ') || 'no expiry or limit'}` });
+  }
   return { entry, verb, imperative, target: linkTo(target), preposition, holder, terms };
 }
 
 function ofDefinition(entry: DefinitionEntry): LogRow {
   const { action, target, before, after } = entry;
   const [verb, imperative] = VERBS.definition[action];
-  const terms = (['identifier', 'name', 'display'] as const).flatMap((field) => {
+  const terms = (['identifier', 'name', 'display', 'covers'] as const).flatMap((field) => {
     const [was, is] = [before, after].map((values) =>
       JSON.stringify(values?.[field] ?? null).replace(/^null$/, 'none'),
     );
-    return before && after && was !== is ? `${field}: ${String(was)} → ${String(is)}` : [];
+    return before && after && was !== is ? { text: `${field}: ${String(was)} → ${String(is)}` } : [];
   });
+  if (target.kind === 'group') terms.push(...termsInWords({ tenant: target.tenant }));
   return { entry, verb, imperative, target: linkTo(target), terms };
 }
 

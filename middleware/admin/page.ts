@@ -28,6 +28,8 @@ export const SECTIONS = {
   plans: 'Plans',
   abilities: 'Abilities',
   performers: 'Performers',
+  groups: 'Groups',
+  record: 'Records',
   why: 'Why?',
   who: 'Who can?',
   audit: 'Audit log',
@@ -72,12 +74,14 @@ export interface Writing extends WriteOptions {
   readonly actor: string;
 }
 
+/** Nothing in it runs the app's code, which may want a connection while the transaction holds the only one. */
+export type ActionRequest = Pick<PageRequest, 'terminator' | 'core' | 'query'>;
+
 /** Makes the change that a form asks for. It may be run only to be rolled back, and then again. */
-export type Action = (
-  pageRequest: Pick<PageRequest, 'terminator' | 'core' | 'query'>,
-  form: Fields,
-  writing: Writing,
-) => Promise<Outcome>;
+export type Action = (request: ActionRequest, form: Fields, writing: Writing) => Promise<Outcome>;
+
+/** Asks the app what an action needs to know, such as whom a label means, before the transaction begins. */
+export type Preparation = (pageRequest: PageRequest, form: Fields) => Promise<Action>;
 
 export interface Page {
   show(pageRequest: PageRequest): Promise<View>;
@@ -85,4 +89,5 @@ export interface Page {
   download?(pageRequest: PageRequest): Promise<Reply>;
   /** By the form's field `do`. */
   readonly actions?: Readonly<Record<string, Action>>;
+  readonly preparations?: Readonly<Record<string, Preparation>>;
 }

@@ -8,7 +8,7 @@ import type { Concern } from './concerns';
 import type { Fields } from './fields';
 import { href } from './links';
 import { toLogRows } from './log-rows';
-import type { Outcome, Page, PageRequest, View } from './page';
+import type { Action, Outcome, Page, PageRequest, View } from './page';
 import { CONFLICT, invalid, toProblem } from './problem';
 import type { Pairs } from './views/context';
 import { ConfirmationPage, LockoutPage } from './views/interruptions';
@@ -53,29 +53,39 @@ async function askAbout(
   return { title, content, status: CONFLICT };
 }
 
+async function actionOf(page: Page, pageRequest: PageRequest, form: Fields): Promise<Action> {
+  const chosen = <T>(choices: Readonly<Record<string, T>> = {}): T | undefined =>
+    new Map(Object.entries(choices)).get(form.text('do'));
+  const action =
+    chosen({ ...page.actions, undo: undoing }) ?? (await chosen(page.preparations)?.(pageRequest, form));
+  if (!action) throw invalid('This page has no such form.');
+  return action;
+}
+
 /** Makes the change that a form asks for, and gives the address to go to; or else gives the page that says why not. */
 export async function post(page: Page, pageRequest: PageRequest, posting: Posting): Promise<string | View> {
   const { form, filled, actor } = posting;
   const { db } = pageRequest.core;
-  const action = new Map(Object.entries({ ...page.actions, undo: undoing })).get(form.text('do'));
-  if (!action) throw invalid('This page has no such form.');
 
-  const change = async (transaction: Transaction): Promise<Outcome & { changes: string | undefined }> => {
-    const runner = db.runner(transaction);
-    const before = await newestEntryId(runner);
-    const outcome = await action(pageRequest, form, {
-      transaction,
-      actor,
-      reason: form.text('reason') || undefined,
-    });
-    const made = await changesSince(runner, actor, before);
-    const { concerns, entries } = review(made);
-    if (outcome.asks && concerns.length > 0 && !form.has(SURE)) throw new Unconfirmed(concerns, entries);
-    const notice = made.length === 0 ? (outcome.ifUnchanged ?? outcome.notice) : outcome.notice;
-    return { ...outcome, notice, changes: rangeOf(made) };
-  };
+  const changing =
+    (action: Action) =>
+    async (transaction: Transaction): Promise<Outcome & { changes: string | undefined }> => {
+      const runner = db.runner(transaction);
+      const before = await newestEntryId(runner);
+      const outcome = await action(pageRequest, form, {
+        transaction,
+        actor,
+        reason: form.text('reason') || undefined,
+      });
+      const made = await changesSince(runner, actor, before);
+      const { concerns, entries } = review(made);
+      if (outcome.asks && concerns.length > 0 && !form.has(SURE)) throw new Unconfirmed(concerns, entries);
+      const notice = made.length === 0 ? (outcome.ifUnchanged ?? outcome.notice) : outcome.notice;
+      return { ...outcome, notice, changes: rangeOf(made) };
+    };
 
   try {
+    const change = changing(await actionOf(page, pageRequest, form));
     const outcome = await (form.has(LOCK_ME_OUT)
       ? inOneTransaction(db, change)
       : posting.unlessLockedOut(change));

@@ -1,8 +1,10 @@
 import type { Effect, Limit, EntityKey } from '../../src/logic/access/grant';
-import type { NameKind } from '../../src/base/names';
+import { HOLDER_KINDS } from '../../src/logic/access/kinds';
+import type { PathStep } from '../../src/logic/rules/explanation';
+import type { TargetEnd } from '../../src/store/browse/ends';
 import { MOST_COUNTED } from '../../src/store/browse/names';
 import type { Tally } from '../../src/store/browse/names';
-import { linkTo } from './links';
+import { href, linkTo, recordParameters } from './links';
 import type { Link } from './links';
 
 export function capitalized(text: string): string {
@@ -21,15 +23,20 @@ export function entityInWords({ type, id }: EntityKey): string {
   return id === null ? `all ${type}` : `${type} ${id}`;
 }
 
+export function recordLink(record: EntityKey): Link {
+  return { text: entityInWords(record), href: href('record', recordParameters(record)) };
+}
+
 export function limitInWords({ amount, per, scope }: Limit): string {
   return `${amount.toLocaleString('en')} ${per ? `a ${per}` : 'in all'}${scope === 'tenant' ? ' per tenant' : ''}`;
 }
 
 export function holdersInWords(tally: Tally | undefined): string {
-  const parts = (['performer', 'role', 'plan'] as const).flatMap((noun) => {
-    const count = tally?.[`${noun}s`] ?? 0;
+  const parts = HOLDER_KINDS.flatMap((noun) => {
+    const count = tally?.[noun] ?? 0;
     if (count > MOST_COUNTED) return `over ${counted(MOST_COUNTED, noun)}`;
-    return count > 0 ? counted(count, noun) : [];
+    if (count === 0) return [];
+    return `${tally?.isCut && noun !== 'performer' ? 'at least ' : ''}${counted(count, noun)}`;
   });
   return parts.join(', ');
 }
@@ -42,37 +49,44 @@ export interface Terms {
   readonly source?: string | null;
 }
 
+export interface Term {
+  readonly text: string;
+  readonly href?: string;
+}
+
 function hasExpired({ expiresAt }: Terms): boolean {
   return expiresAt ? expiresAt.getTime() <= Date.now() : false;
 }
 
-export function termsInWords(terms: Terms): string[] {
+/** A record leads to its page. */
+export function termsInWords(terms: Terms): Term[] {
   const { on, tenant, expiresAt, limit, source } = terms;
   return [
-    on && `on ${entityInWords(on)}`,
-    tenant && `in tenant ${tenant}`,
+    on && { ...recordLink(on), text: `on ${entityInWords(on)}` },
+    tenant && (tenant === '*' ? 'in the tenant named *' : `in tenant ${tenant}`),
     limit && limitInWords(limit),
     expiresAt && `until ${timeInWords(expiresAt)}`,
     source && `given by ${source}`,
-  ].filter((words) => typeof words === 'string');
+  ].flatMap((term) => (term ? (typeof term === 'string' ? { text: term } : term) : []));
 }
 
 /** One grant of a path, as pages show it. */
 export interface Step {
   readonly link: Link;
-  readonly terms: readonly string[];
+  readonly terms: readonly Term[];
   readonly isDenial: boolean;
   readonly isExpired: boolean;
 }
 
-export function toStep(
-  target: { kind: NameKind | 'group'; name: string },
-  grant: Terms & { effect: Effect },
-): Step {
+export function toStep(target: TargetEnd, grant: Terms & { effect: Effect }): Step {
   return {
     link: linkTo(target),
     terms: termsInWords(grant),
     isDenial: grant.effect === 'deny',
     isExpired: hasExpired(grant),
   };
+}
+
+export function stepsOf(path: readonly PathStep[]): Step[] {
+  return path.map((step) => toStep(step.group ?? (step as TargetEnd), step));
 }

@@ -57,6 +57,13 @@ test.each(Object.keys(LOOKS))(
       why: 'why?performer=admin@example.com&ability=posts.create',
       choice: 'why?performer=example&ability=posts.create',
       who: 'who?ability=posts.create',
+      'who-on-records': 'who?ability=posts.edit',
+      limited: 'why?performer=editor@example.com&ability=posts.create',
+      'not-on-records': 'why?performer=editor@example.com&ability=posts.edit',
+      groups: 'groups',
+      group: 'group?name=newsdesk',
+      records: 'record',
+      record: `record?type=posts&record=${room.post.id}&ability=posts.edit`,
       audit: 'audit?since=2020-01-01',
       missing: 'role?name=nobody',
     };
@@ -64,6 +71,13 @@ test.each(Object.keys(LOOKS))(
       await page.goto(address);
       await inspect(name);
     }
+    await page.goto('group?name=newsdesk');
+    await page.getByRole('button', { name: 'Revoke newsdesk for author' }).click();
+    await page.getByRole('button', { name: 'Yes, go on' }).click();
+    await page.getByRole('button', { name: 'Undo' }).waitFor();
+    await inspect('undo');
+    await page.getByRole('button', { name: 'Undo' }).click();
+    await page.getByText('Restored.').waitFor();
     await page.goto('abilities');
     await page.getByText('New ability').click();
     await inspect('creation');

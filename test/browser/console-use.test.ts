@@ -1,3 +1,4 @@
+import { readFile } from 'node:fs/promises';
 import { role } from 'terminator-authz';
 import { useConsoles } from '../middleware/admin/console-app';
 import { useWorld } from '../support/world';
@@ -120,9 +121,51 @@ test('"Why?" suggests names, and explains', async () => {
   );
 });
 
+test('support gives a team a role for a week, finds out why, takes it back and downloads the log', async () => {
+  const page = await signIn(app, room.admin, { javaScriptEnabled: false });
+  await page.goto('groups');
+  await page.getByText('New group').click();
+  await page.getByLabel('Name in code').fill('night shift');
+  await press(page, 'Create group');
+  await page.getByLabel('Performers, one on each line').fill('author@example.com\neditor@example.com');
+  await press(page, 'Add them');
+  const granting = page.locator('#granting');
+  await granting.getByLabel('Name', { exact: true }).fill('moderator');
+  await granting.getByLabel('Lasts').selectOption('A week');
+  await press(page, 'Grant');
+  expect(await page.getByRole('status').innerText()).toMatch(
+    /Granted role moderator to group night shift until/,
+  );
+  expect(await can(room.author, 'comments.moderate')).toBe(true);
+
+  await page.goto('who?ability=comments.moderate');
+  await page.getByRole('link', { name: 'Why? author@example.com' }).click();
+  await page.getByRole('link', { name: 'group night shift' }).click();
+  await press(page, 'Revoke night shift for author@example.com');
+  await page.getByRole('link', { name: 'Cancel' }).click();
+  expect(await can(room.author, 'comments.moderate')).toBe(true);
+  await press(page, 'Revoke night shift for author@example.com');
+  await page.getByLabel('Reason').fill('=Moved to days');
+  await press(page, 'Yes, go on');
+  expect(await notice(page)).toBe('Revoked.');
+  expect(await can(room.author, 'comments.moderate')).toBe(false);
+
+  await page.getByRole('link', { name: 'History of members' }).click();
+  const download = page.waitForEvent('download');
+  await page.getByRole('link', { name: 'Download as CSV' }).click();
+  expect(await readFile(await (await download).path(), 'utf8')).toContain(`"'=Moved to days"`);
+});
+
 test('read-only pages offer no control that changes anything', async () => {
   const page = await signIn(await serve({ options: { readOnly: true } }), room.admin);
-  for (const address of ['roles', 'plan?name=pro', `performer?id=${room.editor.performerId}`]) {
+  for (const address of [
+    'roles',
+    'role?name=editor',
+    'plan?name=pro',
+    'group?name=newsdesk',
+    'record?type=posts&record=1',
+    `performer?id=${room.editor.performerId}`,
+  ]) {
     await page.goto(address);
     expect(await page.getByText('Read-only').isVisible()).toBe(true);
     expect(await page.locator('[method=post] :is(button, input, select, textarea):enabled').count()).toBe(0);

@@ -1,4 +1,4 @@
-import { plan, role } from 'terminator-authz';
+import { group, plan, role } from 'terminator-authz';
 
 /** A small app's access rules, with every kind of grant in them. */
 export async function fillNewsroom({ terminator, User, Post }: any) {
@@ -6,10 +6,11 @@ export async function fillNewsroom({ terminator, User, Post }: any) {
   await terminator.define({
     abilities: [
       { identifier: 'comments.moderate', name: 'Moderate comments' },
-      ...['posts.create', 'posts.delete', 'posts.edit', 'posts.publish', 'reports.export', 'users.ban'],
+      { identifier: 'posts.publish', covers: [Post] },
+      ...['posts.create', 'posts.delete', 'posts.edit', 'reports.export', 'users.ban'],
     ],
     roles: {
-      author: { name: 'Author', abilities: ['posts.create'] },
+      author: { name: 'Author', abilities: [monthly(3)] },
       editor: { name: 'Editor', abilities: ['posts.edit', 'posts.publish'], inherits: ['author'] },
       moderator: { name: 'Moderator', abilities: ['comments.moderate', 'users.ban'] },
       admin: {
@@ -18,6 +19,7 @@ export async function fillNewsroom({ terminator, User, Post }: any) {
         inherits: ['editor', 'moderator'],
       },
     },
+    groups: { newsdesk: { name: 'News desk' } },
     plans: {
       free: { name: 'Free', abilities: [monthly(3)], display: { price: '$0' } },
       pro: {
@@ -43,6 +45,12 @@ export async function fillNewsroom({ terminator, User, Post }: any) {
   await terminator.deny(editor, 'posts.publish', { actor: 'setup script', reason: 'Under review' });
   await terminator.grant(author, [role('author'), plan('team')]);
   await terminator.grant(await terminator.performer('nightly-export'), 'reports.export');
+  await terminator.grant(role('admin'), 'posts.edit', { on: Post });
+  await terminator.grant([editor, author], group('newsdesk'));
+  await terminator.grant(group('newsdesk'), role('editor'), { on: post });
+  await terminator.createGroup(group('Reviewers', { tenant: 'acme' }));
+  await terminator.grant(author, group('Reviewers', { tenant: 'acme' }));
+  await (await terminator.load(editor)).consume('posts.create', 3);
   const [{ id: grantId }] = (await terminator.grantsOf(plan('free'))).items;
   return { admin, editor, author, post, grantId };
 }

@@ -1,13 +1,16 @@
 import { show } from '../../../src/base/arguments';
 import { LIMITS } from '../../../src/base/limits';
-import { NAME_KINDS, toTenant } from '../../../src/base/names';
+import { toTenant } from '../../../src/base/names';
 import { toSelection } from '../../../src/features/audit/calls';
 import type { AuditOptions } from '../../../src/features/audit/calls';
 import { readPage } from '../../../src/features/instance/pages';
 import type { Page as PageOf } from '../../../src/features/instance/pages';
 import { parseDate } from '../../../src/features/notation/dates';
 import { toKey } from '../../../src/features/performers/subject';
+import type { GroupInfo } from '../../../src/logic/access/group';
+import { HOLDER_KINDS, TARGET_KINDS } from '../../../src/logic/access/kinds';
 import { selectActors } from '../../../src/store/browse/audit';
+import { findGroup } from '../../../src/store/browse/groups';
 import { hasMoreEntriesThan, listAudit } from '../../../src/store/tables/audit-log';
 import type { AuditSelection } from '../../../src/store/tables/audit-log';
 import { auditCsv } from '../audit-csv';
@@ -15,7 +18,7 @@ import { toLogRows } from '../log-rows';
 import type { LogRow } from '../log-rows';
 import type { Page, PageRequest } from '../page';
 import { attempt, invalid } from '../problem';
-import { holderOf, targetOf } from '../references';
+import { groupsCalled, holderOf, targetOf } from '../references';
 import { reply } from '../reply';
 import { AuditPage } from '../views/audit';
 import { jsx } from '../views/jsx-runtime';
@@ -24,11 +27,30 @@ import { counted } from '../wording';
 const DAY = 86_400_000;
 const MOST_DOWNLOADED = 50_000;
 
+/** One that is gone is taken to be the likeliest that the name can mean. */
+async function readGroup({ core, runner, query }: PageRequest, text: string): Promise<GroupInfo> {
+  const meant = groupsCalled(core, text, query.text('tenant') || null);
+  return (
+    (await findGroup(runner, ...meant))?.group ??
+    meant.find(({ record }) => record) ??
+    (meant[0] as GroupInfo)
+  );
+}
+
+async function readTarget(pageRequest: PageRequest): Promise<AuditOptions['target']> {
+  const name = pageRequest.query.text('target');
+  if (!name) return undefined;
+  const kind = pageRequest.query.choice('target_kind', TARGET_KINDS);
+  return targetOf(kind === 'group' ? await readGroup(pageRequest, name) : { kind, name });
+}
+
 /** A key or an identifier also finds the entries of a performer who is gone. */
-async function readHolder({ query, runner, directory }: PageRequest): Promise<AuditOptions['holder']> {
+async function readHolder(pageRequest: PageRequest): Promise<AuditOptions['holder']> {
+  const { query, runner, directory } = pageRequest;
   const text = query.search('holder');
   if (!text) return undefined;
-  const kind = query.choice('holder_kind', ['performer', 'role', 'plan']);
+  const kind = query.choice('holder_kind', HOLDER_KINDS);
+  if (kind === 'group') return holderOf(await readGroup(pageRequest, text));
   if (kind !== 'performer') return holderOf({ kind, name: text });
   const performerId = text.startsWith('#') ? toKey(runner.idType, text.slice(1)) : undefined;
   if (performerId !== undefined) return { performerId };
@@ -41,11 +63,11 @@ async function readHolder({ query, runner, directory }: PageRequest): Promise<Au
 
 async function readSelection(pageRequest: PageRequest): Promise<AuditSelection> {
   const { query, core, runner } = pageRequest;
-  const [name, since, until] = [query.text('target'), query.text('since'), query.text('until')];
+  const { since, until } = query.texts('since', 'until');
   const actor = query.search('actor');
   const selection = await toSelection(core, {
     holder: await readHolder(pageRequest),
-    target: name ? targetOf({ kind: query.choice('target_kind', NAME_KINDS), name }) : undefined,
+    target: await readTarget(pageRequest),
     since: since ? parseDate(since) : undefined,
     until: until ? new Date(parseDate(until).getTime() + DAY) : undefined,
   });

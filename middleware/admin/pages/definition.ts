@@ -2,20 +2,21 @@ import { PLURALS } from '../../../src/base/names';
 import type { NameKind } from '../../../src/base/names';
 import { toDisplay, toDisplayName } from '../../../src/features/grants/define';
 import { readInheritance } from '../../../src/store/browse/bundles';
+import type { Bundle } from '../../../src/store/browse/bundles';
 import type { BundleKind, DefinitionDetails } from '../../../src/store/browse/names';
+import type { SqlRunner } from '../../../src/store/connection/sql-runner';
 import { putDefinitions } from '../../../src/store/tables/definitions';
 import { keyOf } from '../../../src/store/tables/grants';
 import { editsOf, toEditable } from '../edits';
-import type { Action, Page, PageRequest } from '../page';
+import type { Action, ActionRequest, Page, PageRequest } from '../page';
 import { draw, MOST_LINKS } from '../picture';
 import { invalid } from '../problem';
-import { holderOf } from '../references';
-import { recordTypes } from '../terms';
 import { DefinitionPage } from '../views/definition';
 import type { Contents } from '../views/definition';
 import { jsx } from '../views/jsx-runtime';
-import { granting, listGrants, revoking } from './grants';
+import { grantChoices, granting, listGrants, revoking } from './grants';
 import { readMatrix, savingMatrix } from './matrix';
+import { addingMembers, listMembers } from './members';
 import { requireDefinition } from './names';
 
 function fieldsOf({ name, display }: DefinitionDetails): Record<'name' | 'display', string> {
@@ -63,19 +64,15 @@ async function contentsOf(
     ),
     matrix: await readMatrix(pageRequest, kind, [found]),
     picture: draw(await readInheritance(pageRequest.runner, kind, [id], MOST_LINKS + 1), { kind, name }),
-    kinds: kind === 'role' ? ['ability', 'role', 'plan'] : ['ability', 'plan'],
-    types: recordTypes(pageRequest.core),
+    ...grantChoices(pageRequest, kind),
   };
 }
 
-function changesToContents(kind: BundleKind): Record<string, Action> {
-  return {
-    matrix: savingMatrix(kind),
-    grant: granting(async (runner, query) => {
-      const { id, identifier } = await requireDefinition(runner, kind, query.text('name'));
-      return { kind, id, holder: holderOf({ kind, name: identifier }) };
-    }),
-  };
+function bundleOfPage(kind: BundleKind): (request: ActionRequest, runner: SqlRunner) => Promise<Bundle> {
+  return async ({ query }, runner) => ({
+    kind,
+    name: (await requireDefinition(runner, kind, query.text('name'))).identifier,
+  });
 }
 
 /** The page of one role, plan or ability. */
@@ -88,11 +85,16 @@ export function definition(kind: NameKind): Page {
         kind,
         found,
         edit: toEditable(fieldsOf(found), pageRequest.posted),
-        holders: await listGrants(pageRequest, { target: { kind, id } }, 'holders'),
+        holders: await listMembers(pageRequest, { kind, id }),
         contents: kind === 'ability' ? undefined : await contentsOf(pageRequest, kind, found),
       });
       return { title: name, section: PLURALS[kind], content };
     },
-    actions: { edit: editing(kind), revoke: revoking, ...(kind !== 'ability' && changesToContents(kind)) },
+    actions: {
+      edit: editing(kind),
+      revoke: revoking,
+      ...(kind !== 'ability' && { matrix: savingMatrix(kind), grant: granting(bundleOfPage(kind)) }),
+    },
+    preparations: kind === 'role' ? { add: addingMembers(bundleOfPage(kind)) } : {},
   };
 }

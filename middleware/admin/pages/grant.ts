@@ -1,22 +1,29 @@
-import { setExpiry, setLimit } from '../../../src/store/browse/grants';
+import { setExpiry, setLimit } from '../../../src/features/grants/stored-grants';
+import { searchGrants } from '../../../src/store/browse/grants';
 import type { ListedGrant } from '../../../src/store/browse/grants';
 import type { SqlRunner } from '../../../src/store/connection/sql-runner';
+import { lockGrants } from '../../../src/store/tables/grants';
 import { editsOf, toEditable } from '../edits';
 import { expiryFields, readEditedExpiry } from '../expiry';
 import type { ExpiryFields } from '../expiry';
 import type { Fields } from '../fields';
+import { limitFields, readLimit } from '../limit';
+import type { LimitFields } from '../limit';
+import { groupParameters } from '../links';
 import type { Destination } from '../links';
 import type { Page } from '../page';
 import { gone } from '../problem';
-import { limitFields, readLimit } from '../terms';
-import type { LimitFields } from '../terms';
 import { GrantPage } from '../views/grants';
 import type { ShownGrant } from '../views/grants';
 import { jsx } from '../views/jsx-runtime';
-import { findGrant, showGrants } from './grants';
+import { grantIds, showGrants } from './grants';
 
-async function requireGrant(runner: SqlRunner, query: Fields, lock = false): Promise<ListedGrant> {
-  const found = await findGrant(runner, query.text('id'), { lock });
+async function requireGrant(runner: SqlRunner, query: Fields): Promise<ListedGrant> {
+  const [found] = await searchGrants(
+    runner,
+    { ids: grantIds(runner, query.text('id')) },
+    { offset: 0, count: 1 },
+  );
   if (!found) throw gone('That grant');
   return found;
 }
@@ -29,8 +36,9 @@ function fieldsOf({ expiresAt, limit }: ListedGrant): ExpiryFields & LimitFields
   return { ...expiryFields(expiresAt), ...limitFields(limit) };
 }
 
-function pageOf({ kind, id, name }: ListedGrant['holder']): Destination {
-  return [kind, kind === 'performer' ? { id } : { name }];
+function pageOf(holder: ListedGrant['holder']): Destination {
+  if (holder.kind === 'group') return ['group', groupParameters(holder)];
+  return [holder.kind, holder.kind === 'performer' ? { id: holder.id } : { name: holder.name }];
 }
 
 /** One grant or denial, to change its expiry and its limit. */
@@ -52,7 +60,8 @@ export const grant: Page = {
   actions: {
     edit: ({ core, query }, form, writing) =>
       core.db.write(writing, async (runner) => {
-        const found = await requireGrant(runner, query, true);
+        await lockGrants(runner, { ids: grantIds(runner, query.text('id')) });
+        const found = await requireGrant(runner, query);
         const edits = editsOf(form, fieldsOf(found));
         const { lasts, expiry, time, ...ofLimit } = edits;
         if ((lasts ?? expiry ?? time) !== undefined) {

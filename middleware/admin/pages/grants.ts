@@ -1,102 +1,87 @@
-import type { Key } from '../../../models';
-import { NAME_KINDS } from '../../../src/base/names';
-import type { Holder } from '../../../src/features/grants/references';
+import { MAY_HOLD, TARGET_KINDS } from '../../../src/logic/access/kinds';
+import type { HolderKind } from '../../../src/logic/access/kinds';
 import { columnType } from '../../../src/logic/records/column-types';
-import { deleteGrant, lockGrant, renewGrants, searchGrants } from '../../../src/store/browse/grants';
+import { searchGrants } from '../../../src/store/browse/grants';
 import type { GrantFilter, ListedGrant } from '../../../src/store/browse/grants';
 import type { SqlRunner } from '../../../src/store/connection/sql-runner';
-import { keyOf } from '../../../src/store/tables/grants';
-import type { HolderKind } from '../../../src/store/tables/grants';
-import { readExpiry } from '../expiry';
-import type { Fields } from '../fields';
+import { changeGrants, lockGrants } from '../../../src/store/tables/grants';
+import { give, readTerms } from '../giving';
 import { href, Paging } from '../links';
 import type { Listing } from '../links';
-import type { Action, PageRequest } from '../page';
-import { invalid } from '../problem';
-import { targetOf } from '../references';
-import type { ListedHolder } from '../references';
-import { readLimit, readRecord } from '../terms';
-import type { ShownGrant } from '../views/grants';
+import type { Action, ActionRequest, PageRequest } from '../page';
+import { recordTypes } from '../records';
+import { requireGroup } from '../references';
+import type { HolderEnd } from '../references';
+import type { GrantChoices, ShownGrant } from '../views/grants';
 import { toStep } from '../wording';
 
 export async function showGrants(
   { directory }: PageRequest,
   grants: readonly ListedGrant[],
 ): Promise<ShownGrant[]> {
-  const linkOf = await directory.linker(grants.map(({ holder }) => holder as ListedHolder));
+  const linkOf = await directory.linker(grants.map(({ holder }) => holder));
   return grants.map((grant) => ({
     ...toStep(grant.target, grant),
     id: grant.id,
-    holder: linkOf(grant.holder as ListedHolder),
+    holder: linkOf(grant.holder),
     href: href('grant', { id: grant.id }),
   }));
 }
 
-/** One page of grants. `parameter` holds its number. */
+/** One page of grants. `parameter` holds its number. Without a filter, there are none. */
 export async function listGrants(
   pageRequest: PageRequest,
-  filter: GrantFilter,
+  filter: GrantFilter | undefined,
   parameter: string,
 ): Promise<Listing<ShownGrant>> {
   const paging = new Paging(pageRequest.address, parameter, 25);
-  const { rows, pager } = paging.of('Grants', await searchGrants(pageRequest.runner, filter, paging.slice));
+  const { rows, pager } = paging.of(
+    'Grants',
+    filter ? await searchGrants(pageRequest.runner, filter, paging.slice) : [],
+  );
   return { rows: await showGrants(pageRequest, rows), pager };
 }
 
-export async function findGrant(
-  runner: SqlRunner,
-  given: string,
-  { lock = false } = {},
-): Promise<ListedGrant | undefined> {
-  const id = columnType(runner.idType === 'uuid' ? 'uuid' : 'bigint')?.canonical(given);
-  if (id === undefined) return undefined;
-  if (lock) await lockGrant(runner, id);
-  return (await searchGrants(runner, { id }, { offset: 0, count: 1 }))[0];
+/** The key in this text as a list, which is empty if no grant can have it. */
+export function grantIds({ idType }: SqlRunner, text: string): string[] {
+  const id = columnType(idType === 'uuid' ? 'uuid' : 'bigint')?.canonical(text);
+  return id === undefined ? [] : [id];
 }
 
 /**
- * Removes the grant or denial in the field `id`, or after a confirmation the one in `ask`. That another admin
- * was quicker is no error.
+ * Removes the grant or denial in the field `id`, or after a confirmation the one in `ask`. It goes by key, which
+ * also works where the record's table is gone. That another admin was quicker is no error.
  */
 export const revoking: Action = ({ core }, form, writing) =>
   core.db.write(writing, async (runner) => {
-    const grant = await findGrant(runner, form.text('ask') || form.text('id'));
+    const [grant] = await lockGrants(runner, { ids: grantIds(runner, form.text('ask') || form.text('id')) });
     if (!grant) return { notice: 'absent' };
-    await deleteGrant(runner, grant.id);
+    await changeGrants(runner, { remove: [grant] });
     return { notice: grant.effect === 'deny' ? 'lifted' : 'revoked', asks: form.has('ask') };
   });
 
-type HolderOfPage = (
-  runner: SqlRunner,
-  query: Fields,
-) => Promise<{ kind: HolderKind; id: Key; holder: Holder }>;
+/** What the form that `granting` reads offers. For people and their groups, a role is the usual choice. */
+export function grantChoices({ core }: PageRequest, holder: HolderKind): GrantChoices {
+  const kinds = TARGET_KINDS.filter((kind) => MAY_HOLD[holder][kind] !== 'never');
+  const usual = kinds.includes('group') ? 'role' : 'ability';
+  return { kinds: [usual, ...kinds.filter((kind) => kind !== usual)], types: recordTypes(core) };
+}
 
-export function granting(holderOfPage: HolderOfPage): Action {
-  return async ({ terminator, core, query }, form, writing) => {
+/** Grants or denies something to the holder that the page is about. */
+export function granting(
+  holderOfPage: (request: ActionRequest, runner: SqlRunner) => Promise<HolderEnd>,
+): Action {
+  return async (request, form, writing) => {
     const effect = form.choice('effect', ['allow', 'deny']);
-    const [kind, name, tenant] = [form.choice('kind', NAME_KINDS), form.text('target'), form.text('tenant')];
-    const expiresAt = readExpiry(form.texts('lasts', 'expiry', 'time'));
-    const limit = readLimit(form.texts('limit', 'period', 'scope'));
-    if (!limit && form.text('period')) throw invalid('Give the limit as well as its period.');
-    if (limit && effect === 'deny') throw invalid('A denial has no limit.');
-
-    const runner = core.db.runner(writing.transaction);
-    const { holder, ...key } = await holderOfPage(runner, query);
-    const on = await readRecord(core, runner, form);
-    const options = {
-      ...writing,
-      ...(on && { on }),
-      ...(tenant && { tenant }),
-      ...(expiresAt && { expiresAt }),
-    };
-    const target = targetOf({ kind, name });
-    if (effect === 'allow') await terminator.grant(holder, target, { ...options, ...(limit && { limit }) });
-    else if (typeof target === 'string') await terminator.deny(holder, target, options);
-    else throw invalid(`Only abilities can be denied. Revoke the ${kind} instead.`);
-
-    const entityKey = on ? await core.entities.of(on, writing.transaction) : null;
-    const identity = { holder: keyOf(key), effect, on: entityKey, tenant: tenant || null };
-    await core.db.write(writing, (writer) => renewGrants(writer, identity, kind, [name]));
+    const [kind, name] = [form.choice('kind', TARGET_KINDS), form.text('target')];
+    const runner = request.core.db.runner(writing.transaction);
+    const holder = await holderOfPage(request, runner);
+    const terms = await readTerms(request, form, writing);
+    const target =
+      kind === 'group'
+        ? await requireGroup(request.core, runner, name, terms.tenant ?? null)
+        : { kind, name };
+    await give(request, { holders: [holder], targets: [target], effect, ...terms }, writing);
     return { notice: effect === 'allow' ? 'granted' : 'denied', ifUnchanged: 'already', asks: true };
   };
 }

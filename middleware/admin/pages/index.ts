@@ -5,9 +5,12 @@ import { bundles } from './bundles';
 import { definition } from './definition';
 import { deletion } from './deletion';
 import { grant } from './grant';
+import { group, groups } from './groups';
 import { performer } from './performer';
 import { performers } from './performers';
-import { who, why } from './questions';
+import { record } from './record';
+import { who } from './who';
+import { why } from './why';
 
 export const PAGES: ReadonlyMap<string, Page> = new Map(
   Object.entries({
@@ -20,6 +23,9 @@ export const PAGES: ReadonlyMap<string, Page> = new Map(
     delete: deletion,
     performers,
     performer,
+    groups,
+    group,
+    record,
     grant,
     why,
     who,

@@ -1,53 +1,21 @@
 import { coveringNames } from '../../../src/base/names';
 import { readCells } from '../../../src/store/browse/bundles';
-import type { CellGrant } from '../../../src/store/browse/bundles';
-import { renewGrants } from '../../../src/store/browse/grants';
-import { searchNames } from '../../../src/store/browse/names';
+import { searchNames, usedOnRecords } from '../../../src/store/browse/names';
 import type { BundleKind, NameRow } from '../../../src/store/browse/names';
 import { keyOf } from '../../../src/store/tables/grants';
 import type { Fields } from '../fields';
+import { give } from '../giving';
 import { linkTo, Paging } from '../links';
 import type { Action, PageRequest } from '../page';
 import { invalid } from '../problem';
 import { holderOf } from '../references';
-import type { Matrix, MatrixCell } from '../views/matrix';
-import { limitInWords, timeInWords } from '../wording';
+import type { Matrix } from '../views/matrix';
+import { toCell } from './cells';
 import { requireDefinition } from './names';
 
 // Together they keep the form within the 1,000 fields that body parsers take by default.
 export const COLUMNS = 10;
 const ROWS = 50;
-
-interface Cell extends Pick<MatrixCell, 'state' | 'notes'> {
-  /** The column has a live grant of exactly this ability, with no tenant or record. */
-  readonly isOwn: boolean;
-}
-
-function sourceOf({ via, ability }: CellGrant, row: string): string {
-  return [via && `via ${via.name}`, ability !== row && `by ${ability}`].filter(Boolean).join(' ');
-}
-
-function toCell(row: string, grants: readonly CellGrant[]): Cell {
-  const first = (effect: CellGrant['effect'], isScoped: boolean, only = (_: CellGrant) => true) =>
-    grants.find((grant) => grant.effect === effect && grant.isScoped === isScoped && only(grant));
-  const own = first('allow', false, ({ via, ability }) => !via && ability === row);
-  const isLive = ({ expiresAt }: CellGrant): boolean => Number(expiresAt ?? Infinity) > Date.now();
-  const isOwn = own !== undefined && isLive(own);
-  const inherited = first('allow', false, (grant) => grant !== own && isLive(grant));
-  const denial = first('deny', false, isLive);
-  const expiry = new Date(Number(own?.expiresAt ?? NaN));
-
-  const notes = [
-    denial && `denied ${sourceOf(denial, row)}`.trim(),
-    own && !isOwn && 'expired',
-    isOwn && own.limit && limitInWords(own.limit),
-    isOwn && !Number.isNaN(expiry.getTime()) && `until ${timeInWords(expiry)}`,
-    !denial && inherited && `${isOwn ? 'also ' : ''}${sourceOf(inherited, row)}`,
-    !denial && !isOwn && !inherited && first('allow', true) && 'partly granted',
-    !denial && first('deny', true) && 'partly denied',
-  ].filter((note) => typeof note === 'string');
-  return { isOwn, notes, state: denial ? 'denied' : isOwn ? 'own' : inherited ? 'inherited' : 'none' };
-}
 
 const boxName = (row: number, column: number): string => `x${row}_${column}`;
 
@@ -85,13 +53,17 @@ export async function readMatrix(
   const { rows: abilities, pager } = paging.of('Abilities', found.rows, found.total);
   const covering = abilities.map(({ identifier }) => coveringNames(identifier));
   const grants = await readCells(runner, holders, [...new Set(covering.flat())]);
+  const onRecords = await usedOnRecords(
+    runner,
+    abilities.map(({ identifier }) => identifier),
+  );
   const unsaved = posted?.text('do') === 'matrix' ? changesIn(posted) : undefined;
 
-  const rows = abilities.map(({ identifier, name }, row) => {
+  const rows = abilities.map(({ identifier, name, covers }, row) => {
     const bearing = grants.filter(({ ability }) => covering[row]?.includes(ability));
     const cells = columns.map((bundle, column) => {
       const cell = toCell(
-        identifier,
+        { identifier, covers, isUsedOnRecords: onRecords.has(identifier) },
         bearing.filter(({ origin }) => origin === holders[column]),
       );
       return {
@@ -101,7 +73,7 @@ export async function readMatrix(
         isTicked: unsaved?.get(bundle.identifier)?.get(identifier) ?? cell.isOwn,
       };
     });
-    return { link: linkTo({ kind: 'ability', name: identifier }), name, cells };
+    return { link: linkTo({ kind: 'ability', name: identifier }), name, covers, cells };
   });
   return {
     columns: columns.map(({ identifier }) => linkTo({ kind, name: identifier })),
@@ -117,21 +89,15 @@ export async function readMatrix(
 
 /** Writes only the boxes that changed, so that it undoes nothing that another admin did meanwhile. */
 export function savingMatrix(kind: BundleKind): Action {
-  return async ({ terminator, core }, form, writing) => {
+  return async (request, form, writing) => {
+    const { terminator, core } = request;
     const changed = [...changesIn(form)].filter(([, boxes]) => boxes.size > 0);
     for (const [name, boxes] of changed) {
       const those = (isTicked: boolean): string[] =>
         [...boxes.keys()].filter((each) => boxes.get(each) === isTicked);
-      await core.db.write(writing, async (runner) => {
-        const holder = keyOf({ kind, id: (await requireDefinition(runner, kind, name)).id });
-        await renewGrants(
-          runner,
-          { holder, effect: 'allow', on: null, tenant: null },
-          'ability',
-          those(true),
-        );
-      });
-      await terminator.grant(holderOf({ kind, name }), those(true), writing);
+      await requireDefinition(core.db.runner(writing.transaction), kind, name);
+      const targets = those(true).map((ability) => ({ kind: 'ability', name: ability }) as const);
+      await give(request, { holders: [{ kind, name }], targets, effect: 'allow' }, writing);
       await terminator.revoke(holderOf({ kind, name }), those(false), writing);
     }
     return { notice: changed.length > 0 ? 'saved' : 'unchanged', asks: form.has('ask') };

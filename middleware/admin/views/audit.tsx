@@ -1,3 +1,4 @@
+import { HOLDER_KINDS, TARGET_KINDS } from '../../../src/logic/access/kinds';
 import type { Address, Listing } from '../links';
 import type { LogRow } from '../log-rows';
 import { timeInWords } from '../wording';
@@ -13,9 +14,9 @@ function Filter() {
       <summary>Filter</summary>
       <form class="stack" action="audit">
         <div class="fields four">
-          <Select label="Kind of holder" {...field('holder_kind')} choices={['performer', 'role', 'plan']} />
+          <Select label="Kind of holder" {...field('holder_kind')} choices={HOLDER_KINDS} />
           <Input label="Holder" {...field('holder')} hint="Any" suggests="@holder_kind" />
-          <Select label="Kind of target" {...field('target_kind')} choices={['ability', 'role', 'plan']} />
+          <Select label="Kind of target" {...field('target_kind')} choices={TARGET_KINDS} />
           <Input label="Target" {...field('target')} hint="Any" suggests="@target_kind" />
           <Input label="First day (UTC)" {...field('since')} type="date" />
           <Input label="Last day (UTC)" {...field('until')} type="date" />

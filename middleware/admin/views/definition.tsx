@@ -7,10 +7,12 @@ import type { Link, Listing } from '../links';
 import type { Picture } from '../picture';
 import { currentPage } from './context';
 import { ActionForm, Hidden, Input, Reason } from './forms';
-import { Granting, GrantList, JumpToGranting, OwnGrants } from './grants';
+import { Granting, JumpToGranting, OwnGrants } from './grants';
 import type { GrantChoices, ShownGrant } from './grants';
 import { MatrixCard } from './matrix';
 import type { Matrix } from './matrix';
+import { AddingMembers, MembersCard } from './members';
+import type { Members } from './members';
 import { ButtonLink, Card, Heading, Name } from './parts';
 import { InheritancePicture } from './picture';
 
@@ -25,7 +27,7 @@ interface DefinitionProps {
   kind: NameKind;
   found: DefinitionDetails;
   edit: Editable;
-  holders: Listing<ShownGrant>;
+  holders: Members;
   contents: Contents | undefined;
 }
 
@@ -74,6 +76,9 @@ export function DefinitionPage(props: DefinitionProps) {
         ) : (
           <ButtonLink href={href('who', { ability: name })}>Who can?</ButtonLink>
         )}
+        {kind === 'role' && (
+          <ButtonLink href={href('performers', { role: name })}>Everyone who has it</ButtonLink>
+        )}
         <ButtonLink href={href('audit', history)}>History</ButtonLink>
         {currentPage().mayChange && (
           <a class="button danger" href={href('delete', { kind, name })}>
@@ -81,17 +86,19 @@ export function DefinitionPage(props: DefinitionProps) {
           </a>
         )}
       </Heading>
+      {found.covers.length > 0 && (
+        <p>It covers {found.covers.join(', ')}: whoever has it has it on all of them, denials aside.</p>
+      )}
       <div class="columns">
         <div class="stack">
           {contents && <OwnGrants title="Holds" list={contents.grants} />}
           <InheritancePicture picture={contents?.picture} />
-          <Card title="Held by" id="holders">
-            <GrantList list={holders} shows="holder" anchor="holders" none="Nobody holds it directly." />
-          </Card>
+          <MembersCard title="Held by" members={holders} none="Nobody holds it directly." />
           {contents && <MatrixCard matrix={contents.matrix} />}
         </div>
         <div class="stack">
           {contents && <Granting {...contents} />}
+          {kind === 'role' && <AddingMembers />}
           <Details {...props} />
         </div>
       </div>
@@ -103,12 +110,13 @@ interface DeletionProps {
   title: string;
   kind: string;
   back: string;
+  isEveryone: boolean;
   affected: readonly { heading: string; links: readonly Link[]; total: number }[];
   /** The denials that would end, in words. */
   denials: string | false;
 }
 
-export function DeletionPage({ title, kind, back, affected, denials }: DeletionProps) {
+export function DeletionPage({ title, kind, back, isEveryone, affected, denials }: DeletionProps) {
   const { mayChange, typed } = currentPage();
   return (
     <>
@@ -116,6 +124,7 @@ export function DeletionPage({ title, kind, back, affected, denials }: DeletionP
       <ActionForm action="delete" class="card narrow padded stack">
         <p>Every grant of this {kind} goes with it, in every tenant. This cannot be undone.</p>
         {affected.length === 0 && <p>Nobody holds it.</p>}
+        {isEveryone && <p class="banner warn">A built-in group has it, so this affects every performer.</p>}
         {affected.map(({ heading, links, total }) => (
           <>
             <h2>It affects {heading}</h2>

@@ -37,7 +37,7 @@ interface InputProps {
   label: string;
   name: string;
   value: string | undefined;
-  type?: 'text' | 'number' | 'date' | 'time';
+  type?: 'text' | 'search' | 'number' | 'date' | 'time';
   hint?: string;
   /** A kind of name, or `@` and the name of the select that holds one. */
   suggests?: string;
@@ -56,7 +56,7 @@ export function Input({ label, type = 'text', hint, suggests, isRequired, isPros
       <span>{label}</span>
       <input
         {...rest}
-        {...(type === 'text' && limits)}
+        {...((type === 'text' || type === 'search') && limits)}
         type={type}
         autocomplete="off"
         min={type === 'number' ? 0 : undefined}
@@ -69,6 +69,8 @@ export function Input({ label, type = 'text', hint, suggests, isRequired, isPros
 }
 
 interface SelectProps {
+  /** By default its name. */
+  id?: string | undefined;
   label: string;
   name: string;
   value: string | undefined;
@@ -76,12 +78,12 @@ interface SelectProps {
   choices: readonly (string | readonly [value: string, text: string])[];
 }
 
-export function Select({ label, name, value, choices }: SelectProps) {
+export function Select({ label, name, id = name, value, choices }: SelectProps) {
   const options = choices.map((each) => (typeof each === 'string' ? [each, capitalized(each)] : each));
   return (
     <div class="field">
-      <label for={name}>{label}</label>
-      <select id={name} name={name}>
+      <label for={id}>{label}</label>
+      <select id={id} name={name}>
         {options.map(([key, text]) => (
           <option value={key} selected={key === value}>
             {text}
@@ -89,6 +91,27 @@ export function Select({ label, name, value, choices }: SelectProps) {
         ))}
       </select>
     </div>
+  );
+}
+
+/** A field beside a card's title, which has no room for a visible label. */
+export function ToolInput({
+  name,
+  label,
+  hint,
+  suggests,
+}: Pick<InputProps, 'name' | 'label' | 'hint' | 'suggests'>) {
+  return (
+    <input
+      name={name}
+      value={currentPage().asked(name)}
+      aria-label={label}
+      placeholder={hint}
+      data-suggests={suggests}
+      maxlength={LIMITS.name}
+      autocapitalize="none"
+      autocomplete="off"
+    />
   );
 }
 
@@ -125,8 +148,8 @@ export function Reason({ value }: { value: string }) {
   return <Input label="Reason" name="reason" value={value} hint="Optional, for the audit log" isProse />;
 }
 
-/** The button that opens the form for a new role, plan or ability. */
-export function Creation({ kind }: { kind: string }) {
+/** The button that opens the form for a new role, plan, ability or group. `children` replace the display name. */
+export function Creation({ kind, children }: { kind: string; children?: Children }) {
   const { mayChange, refused, typed } = currentPage();
   if (!mayChange) return null;
   return (
@@ -134,7 +157,9 @@ export function Creation({ kind }: { kind: string }) {
       <summary class="button primary">New {kind}</summary>
       <ActionForm action="create" class="card padded stack">
         <Input label="Name in code" name="identifier" value={typed('create', 'identifier')} isRequired />
-        <Input label="Display name" name="name" value={typed('create', 'name')} hint="Optional" isProse />
+        {children ?? (
+          <Input label="Display name" name="name" value={typed('create', 'name')} hint="Optional" isProse />
+        )}
         <div class="actions">
           <button class="primary">Create {kind}</button>
         </div>

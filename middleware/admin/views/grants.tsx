@@ -13,7 +13,7 @@ export interface ShownGrant extends Step {
 }
 
 function GrantButtons({ grant }: { grant: ShownGrant }) {
-  const about = [grant.link.text, 'for', grant.holder.text, ...grant.terms].join(' ');
+  const about = [grant.link.text, 'for', grant.holder.text, ...grant.terms.map(({ text }) => text)].join(' ');
   const verb = grant.isDenial ? 'Lift' : 'Revoke';
   return (
     <>
@@ -30,18 +30,23 @@ function GrantButtons({ grant }: { grant: ShownGrant }) {
 interface GrantListProps {
   list: Listing<ShownGrant>;
   /** What a row names. `inherited` is the target and whom it comes through, and offers no change. */
-  shows: 'target' | 'holder' | 'inherited';
+  shows: 'target' | 'holder' | 'both' | 'inherited';
   anchor: string;
   none: string;
+  /** For a page that takes no forms. */
+  isFixed?: boolean;
 }
 
-export function GrantList({ list, shows, anchor, none }: GrantListProps) {
-  const { mayChange } = currentPage();
+export function GrantList({ list, shows, anchor, none, isFixed }: GrantListProps) {
+  const offersChanges = currentPage().mayChange && shows !== 'inherited' && !isFixed;
   const rows = list.rows.map((grant) => (
     <li>
       <div class="grow">
-        <Name to={shows === 'holder' ? grant.holder : grant.link} />
-        <Marks {...grant} />
+        {shows === 'both' ? (
+          <GrantPath from={grant.holder} steps={[grant]} />
+        ) : (
+          [<Name to={shows === 'holder' ? grant.holder : grant.link} />, <Marks {...grant} />]
+        )}
         {shows === 'inherited' && grant.holder.kind !== 'performer' && (
           <>
             <span class="muted"> through </span>
@@ -49,17 +54,18 @@ export function GrantList({ list, shows, anchor, none }: GrantListProps) {
           </>
         )}
       </div>
-      {mayChange && shows !== 'inherited' && <GrantButtons grant={grant} />}
+      {offersChanges && <GrantButtons grant={grant} />}
     </li>
   ));
+  const shown = <ul class="rows">{rows}</ul>;
   return (
     <>
       {rows.length === 0 ? (
         <Empty>{none}</Empty>
+      ) : offersChanges ? (
+        <ActionForm action="revoke">{shown}</ActionForm>
       ) : (
-        <ActionForm action="revoke">
-          <ul class="rows">{rows}</ul>
-        </ActionForm>
+        shown
       )}
       <Pages pager={list.pager} anchor={anchor} />
     </>

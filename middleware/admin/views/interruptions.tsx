@@ -39,9 +39,8 @@ export function Notice({
           <Changes {...changes} isMade />
           {undo && mayChange && (
             <ActionForm action="undo">
-              <button class="small" name="changes" value={undo}>
-                Undo
-              </button>
+              <Hidden pairs={[['changes', undo]]} />
+              <button class="small">Undo</button>
             </ActionForm>
           )}
         </div>

@@ -9,13 +9,14 @@ export interface MatrixCell {
   readonly field: string;
   readonly label: string;
   readonly isTicked: boolean;
-  readonly state: 'denied' | 'own' | 'inherited' | 'none';
+  readonly state: 'denied' | 'own' | 'inherited' | 'partial' | 'none';
   readonly notes: readonly string[];
 }
 
 interface MatrixRow {
   readonly link: Link;
   readonly name: string | null;
+  readonly covers: readonly string[];
   readonly cells: readonly MatrixCell[];
 }
 
@@ -60,13 +61,14 @@ function Grid({ columns, rows }: Matrix) {
         </tr>
       </thead>
       <tbody>
-        {rows.map(({ link, name, cells }) => (
+        {rows.map(({ link, name, covers, cells }) => (
           <tr>
             <th scope="row">
               <a class="name ability" href={link.href}>
                 <Breakable text={link.text} />
               </a>
               {name && <span class="aside">{name}</span>}
+              {covers.length > 0 && <span class="aside">covers {covers.join(', ')}</span>}
             </th>
             {cells.map((cell) => (
               <Cell {...cell} />
@@ -102,7 +104,10 @@ export function MatrixCard({ matrix }: { matrix: Matrix }) {
           {mayChange && (
             <div class="save">
               <Hidden pairs={matrix.fields} />
-              <output class="grow muted">A tick is a direct grant, with no tenant or record.</output>
+              <output class="grow muted">
+                A tick is a direct grant, with no tenant or record. It holds on records only where the ability
+                covers them.
+              </output>
               <input
                 name="reason"
                 aria-label="Reason for these changes"

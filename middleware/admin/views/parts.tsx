@@ -1,4 +1,6 @@
+import type { Person } from '../directory';
 import type { Link, Pager } from '../links';
+import type { Quota } from '../quotas';
 import type { Step } from '../wording';
 import type { Children } from './jsx-runtime';
 
@@ -67,10 +69,11 @@ export function Name({ to: { kind, href, text } }: { to: Link }) {
 }
 
 /** With the key, since labels need not be unique. */
-export function PersonName({ person }: { person: Link & { performerId: string | number } }) {
+export function PersonName({ person }: { person: Person }) {
   return (
     <>
       <Name to={person} /> <span class="aside">#{person.performerId}</span>
+      {person.isDeleted && [' ', <span class="badge warn">deleted</span>]}
     </>
   );
 }
@@ -123,8 +126,28 @@ export function Marks({ isDenial, isExpired, terms = [] }: Partial<Step>) {
     <>
       {isDenial && [' ', <span class="badge bad">denied</span>]}
       {isExpired && [' ', <span class="badge warn">expired</span>]}
-      {terms.map((term) => [' ', <span class="term">{term}</span>])}
+      {terms.map((term) => [
+        ' ',
+        term.href ? (
+          <a class="term" href={term.href}>
+            {term.text}
+          </a>
+        ) : (
+          <span class="term">{term.text}</span>
+        ),
+      ])}
     </>
+  );
+}
+
+export function QuotaMark({ quota }: { quota: Quota | undefined }) {
+  return (
+    quota && (
+      <>
+        {quota.isUsedUp && <span class="badge warn">limit reached</span>}{' '}
+        <span class="term">{quota.words}</span>
+      </>
+    )
   );
 }
 

@@ -1,35 +1,43 @@
-import { LIMITS } from '../../../src/base/limits';
 import type { Person } from '../directory';
 import { href, performerHref } from '../links';
 import type { Link, Listing } from '../links';
+import type { Quota } from '../quotas';
 import type { Step } from '../wording';
-import { Hidden, Search } from './forms';
+import { Hidden, Search, ToolInput } from './forms';
 import { Granting, GrantList, JumpToGranting, OwnGrants } from './grants';
 import type { GrantChoices, ShownGrant } from './grants';
-import { ButtonLink, Card, Empty, GrantPath, Heading, Name, Pages, Table } from './parts';
+import { ButtonLink, Card, Empty, GrantPath, Heading, Name, Pages, QuotaMark, Table } from './parts';
 
 export interface HeldAbility {
   readonly link: Link;
   readonly isAllowed: boolean;
   readonly steps: readonly Step[];
+  /** What it means for records. */
+  readonly reach: string | undefined;
+  readonly quota: Quota | undefined;
+}
+
+/** What a performer may do in one tenant, or in none. */
+export interface ShownAccess {
+  /** Those in which they have grants. */
+  readonly tenants: readonly string[];
+  readonly bundles: Listing<readonly Step[]>;
+  readonly abilities: Listing<HeldAbility>;
+  readonly onRecords: Listing<ShownGrant>;
 }
 
 interface PerformerProps extends GrantChoices {
   person: Person;
   tenant: string | null;
-  /** Those in which they have grants. */
-  tenants: readonly string[];
-  bundles: Listing<readonly Step[]>;
-  abilities: Listing<HeldAbility>;
-  onRecords: Listing<ShownGrant>;
+  access: ShownAccess | undefined;
   grants: Listing<ShownGrant>;
 }
 
-function Bundles({ rows, pager }: PerformerProps['bundles']) {
+function Bundles({ rows, pager }: ShownAccess['bundles']) {
   return (
     <>
       <header>
-        <h3>Roles and plans</h3>
+        <h3>Roles, plans and groups</h3>
       </header>
       {rows.length === 0 ? (
         <Empty>None.</Empty>
@@ -47,7 +55,7 @@ function Bundles({ rows, pager }: PerformerProps['bundles']) {
   );
 }
 
-function Abilities({ rows, pager }: PerformerProps['abilities']) {
+function Abilities({ rows, pager }: ShownAccess['abilities']) {
   return (
     <>
       <header id="abilities">
@@ -58,11 +66,16 @@ function Abilities({ rows, pager }: PerformerProps['abilities']) {
         <Empty>None.</Empty>
       ) : (
         <Table class="stacking" columns={['Ability', 'By this path']}>
-          {rows.map(({ link, isAllowed, steps }) => (
+          {rows.map(({ link, isAllowed, steps, reach, quota }) => (
             <tr>
               <th scope="row">
-                <span class={isAllowed ? 'badge good' : 'badge bad'}>{isAllowed ? 'allowed' : 'denied'}</span>{' '}
-                <Name to={link} />
+                {!quota?.isUsedUp && (
+                  <span class={isAllowed ? 'badge good' : 'badge bad'}>
+                    {isAllowed ? 'allowed' : 'denied'}
+                  </span>
+                )}{' '}
+                <Name to={link} /> <QuotaMark quota={quota} />
+                {isAllowed && reach && <span class="term">{reach}</span>}
               </th>
               <td>
                 <div class="chips">
@@ -79,18 +92,11 @@ function Abilities({ rows, pager }: PerformerProps['abilities']) {
   );
 }
 
-function Access({ person, tenant, tenants, bundles, abilities, onRecords }: PerformerProps) {
+function Access({ person, tenant, tenants, bundles, abilities, onRecords }: PerformerProps & ShownAccess) {
   const choice = (
     <form class="search" action="performer#access">
       <Hidden pairs={[['id', person.performerId]]} />
-      <input
-        name="tenant"
-        value={tenant ?? ''}
-        aria-label="Tenant to show"
-        placeholder="Tenant"
-        maxlength={LIMITS.name}
-        autocapitalize="none"
-      />
+      <ToolInput name="tenant" label="Tenant to show" hint="Tenant" />
       <button>Show</button>
     </form>
   );
@@ -127,10 +133,13 @@ export function PerformerPage(props: PerformerProps) {
         <ButtonLink href={href('why', { id, tenant: props.tenant })}>Why?</ButtonLink>
         <ButtonLink href={href('audit', { holder_kind: 'performer', holder: `#${id}` })}>History</ButtonLink>
       </Heading>
+      {props.person.isDeleted && (
+        <p class="banner warn">Their user is deleted. These grants count again only if it is restored.</p>
+      )}
       <div class="columns">
         <div class="stack">
           <OwnGrants title="Own grants and denials" list={props.grants} />
-          <Access {...props} />
+          {props.access && <Access {...props} {...props.access} />}
         </div>
         <div class="stack">
           <Granting {...props} />

@@ -1,19 +1,41 @@
 import { PRESETS } from '../expiry';
+import { currentPage } from './context';
 import { Input, Select } from './forms';
 
 /** Gives the value of a field. */
 type Read = (field: string) => string | undefined;
 
-export function RecordInputs({ read, types }: { read: Read; types: readonly string[] }) {
+export function RecordInputs({
+  read,
+  types,
+  isRequired,
+}: {
+  read: Read;
+  types: readonly string[];
+  isRequired?: boolean;
+}) {
   return (
     <>
-      <Input label="Record type" name="type" value={read('type')} hint="None" list="types" />
+      <Input
+        label="Record type"
+        name="type"
+        value={read('type')}
+        hint={isRequired ? 'A table' : 'None'}
+        list="types"
+        isRequired={isRequired}
+      />
       <datalist id="types">
         {types.map((type) => (
           <option value={type} />
         ))}
       </datalist>
-      <Input label="Record id" name="record" value={read('record')} hint="An id, or * for all" />
+      <Input
+        label="Record id"
+        name="record"
+        value={read('record')}
+        hint="An id, or * for all"
+        isRequired={isRequired}
+      />
     </>
   );
 }
@@ -23,12 +45,24 @@ export function TenantInput({ read, blank }: { read: Read; blank: string }) {
   return <Input label="Tenant" name="tenant" value={read('tenant')} hint={blank} />;
 }
 
-const DURATIONS = [['', 'For good, or until the day below'] as const, ...Object.entries(PRESETS)];
-
-export function ExpiryInputs({ read }: { read: Read }) {
+export function QuestionInputs({ types }: { types: readonly string[] }) {
+  const { asked } = currentPage();
   return (
     <>
-      <Select label="Lasts" name="lasts" value={read('lasts')} choices={DURATIONS} />
+      <Input label="Ability" name="ability" value={asked('ability')} suggests="ability" isRequired />
+      <RecordInputs read={asked} types={types} />
+      <TenantInput read={asked} blank="None, or the record's" />
+    </>
+  );
+}
+
+const DURATIONS = [['', 'For good, or until the day below'] as const, ...Object.entries(PRESETS)];
+
+/** `id` tells two on one page apart. */
+export function ExpiryInputs({ read, id }: { read: Read; id?: string }) {
+  return (
+    <>
+      <Select label="Lasts" name="lasts" id={id} value={read('lasts')} choices={DURATIONS} />
       <div class="fields">
         <Input label="Expires (UTC)" name="expiry" type="date" value={read('expiry')} />
         <Input label="At (optional)" name="time" type="time" value={read('time')} />

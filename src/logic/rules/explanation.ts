@@ -1,5 +1,7 @@
 import type { Finding, Question } from '../access/finding';
 import type { Effect, HeldGrant, EntityKey } from '../access/grant';
+import { groupAt } from '../access/group';
+import type { GroupInfo } from '../access/group';
 import type { TargetKind } from '../access/kinds';
 import type { WayStep } from '../records/ancestors';
 import { describeRule } from './describe';
@@ -9,6 +11,8 @@ import type { Outcome } from './evaluate';
 export interface PathStep {
   readonly kind: TargetKind;
   readonly name: string;
+  /** For a membership, which group it is: two tenants' groups may share a name. */
+  readonly group?: GroupInfo;
   readonly effect: Effect;
   readonly on: EntityKey | null;
   readonly tenant: string | null;
@@ -59,9 +63,18 @@ const WORDS: Record<Cause['reason'], string> = {
   visitor: 'it needs a performer, and this is a visitor',
 };
 
-function toStep({ target, effect, on, tenant, expiresAt }: HeldGrant): PathStep {
+export function toPathStep({ target, effect, on, tenant, expiresAt }: HeldGrant): PathStep {
   const expiry = Number.isFinite(expiresAt) ? new Date(expiresAt) : null;
-  return { kind: target.kind, name: target.name, effect, on: on && { ...on }, tenant, expiresAt: expiry };
+  const group = target.address === undefined ? {} : { group: groupAt(target.address) };
+  return {
+    kind: target.kind,
+    name: target.name,
+    ...group,
+    effect,
+    on: on && { ...on },
+    tenant,
+    expiresAt: expiry,
+  };
 }
 
 function describeStep({ kind, name, effect, on, tenant, expiresAt }: PathStep): string {
@@ -119,7 +132,7 @@ function causesHere(
   if (value === undefined) return [{ rule: words, reason: 'not-found', path: [] }];
   const finding = outcome.finding ?? (outcome.question && find(outcome.question));
   if (!finding) return [{ rule: words, reason: value === negated ? 'failed' : 'passed', path: [] }];
-  return [{ rule: words, reason: finding.reason, path: finding.path.map(toStep) }];
+  return [{ rule: words, reason: finding.reason, path: finding.path.map(toPathStep) }];
 }
 
 /** `find` supplies the paths of rules without an entity, which evaluation answers from a bit set. */

@@ -1,9 +1,14 @@
 import type { Key } from '../../../models';
 import type { Effect, EntityKey } from '../../logic/access/grant';
-import { GRANT_ROW } from '../decisions/grant-rows';
-import type { GrantRow } from '../decisions/grant-rows';
+import { HOLDER_KINDS, TABLES, TARGET_KINDS } from '../../logic/access/kinds';
+import type { Kind } from '../../logic/access/kinds';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
+import { GRANT_ROW } from '../decisions/grant-rows';
+import type { GrantRow } from '../decisions/grant-rows';
+import { holderColumn, targetColumn } from '../decisions/meaning';
 
 export interface StoredPerformer {
   readonly id: Key;
@@ -17,8 +22,8 @@ export async function findPerformerBy(
   value: Key,
 ): Promise<StoredPerformer | undefined> {
   const [performer] = await runner.rows<StoredPerformer>(
-    `SELECT ${keySql(runner, 'id')} AS id, identifier, fingerprint FROM ${runner.s}.performers WHERE ${column} = $1`,
-    [value],
+    sql`SELECT ${sql.raw(keySql(runner, 'id'))} AS id, identifier, fingerprint FROM ${runner.schema}.performers
+      WHERE ${sql.identifier(column)} = ${value}`,
   );
   return performer;
 }
@@ -41,32 +46,25 @@ export interface NamedGrant {
 
 /** In order of name. */
 export function findNamedGrants(runner: SqlRunner, filter: GrantFilter): Promise<NamedGrant[]> {
-  const { holder = null, targets = null, effect = null, scope, most = null } = filter;
-  const name = (kind: string, table: string, column: string): string =>
-    `(SELECT '${kind}:' || identifier FROM ${runner.s}.${table} WHERE id = g.${column})`;
-  const group = (column: string): string =>
-    `(SELECT 'group:' || coalesce(identifier, on_type || ':' || on_id) FROM ${runner.s}.groups WHERE id = g.${column})`;
-  return runner.rows<NamedGrant>(
-    `SELECT ${GRANT_ROW} AS row,
-       coalesce(${name('performer', 'performers', 'holder_performer_id')}, 'performer#' || holder_performer_id,
-         ${name('role', 'roles', 'holder_role_id')}, ${name('plan', 'plans', 'holder_plan_id')}, ${group('holder_group_id')}) COLLATE "C" AS holder,
-       coalesce(${name('ability', 'abilities', 'ability_id')},
-         ${name('role', 'roles', 'role_id')}, ${name('plan', 'plans', 'plan_id')}, ${group('group_id')}) COLLATE "C" AS target
-     FROM ${runner.s}.grants g
-     WHERE ($1::text IS NULL OR g.holder = $1) AND ($2::text[] IS NULL OR g.target = ANY ($2))
-       AND ($3::text IS NULL OR effect = $3)
-       AND ($4::text IS NULL OR (
-         coalesce(tenant, '') = $4 AND on_type IS NOT DISTINCT FROM $5 AND (on_id = $6 OR ($6 IS NULL AND on_id IS NULL))
-       ))
-     ORDER BY 2, 3, tenant NULLS FIRST, on_type NULLS FIRST, on_integer, on_id NULLS FIRST, effect LIMIT $7`,
-    [
-      holder,
-      targets,
-      effect,
-      scope ? (scope.tenant ?? '') : null,
-      scope?.on?.type ?? null,
-      scope?.on?.id ?? null,
-      most,
-    ],
-  );
+  const { schema } = runner;
+  const { holder, targets, effect, scope, most = null } = filter;
+  const conditions = [
+    holder && sql`g.holder = ${holder}`,
+    targets && sql`g.target = ANY (${targets}::text[])`,
+    effect && sql`effect = ${effect}`,
+    scope &&
+      sql`coalesce(tenant, '') = ${scope.tenant ?? ''} AND on_type IS NOT DISTINCT FROM ${scope.on?.type ?? null}`,
+    scope && (scope.on?.id ? sql`on_id = ${scope.on.id}` : sql`on_id IS NULL`),
+  ].flatMap((condition) => (condition ? [condition] : []));
+  const name = (kind: Kind, column: Sql): Sql => sql`(
+    SELECT ${`${kind}:`} || ${kind === 'group' ? sql`coalesce(identifier, on_type || ':' || on_id)` : sql`identifier`}
+    FROM ${schema}.${sql.raw(TABLES[kind])} WHERE id = g.${column}
+  )`;
+  return runner.withoutJit().rows<NamedGrant>(sql`
+    SELECT ${sql.raw(GRANT_ROW)} AS row,
+      coalesce(${sql.join(HOLDER_KINDS.map((kind) => name(kind, holderColumn(kind))))}, 'performer#' || holder_performer_id)
+        COLLATE "C" AS holder,
+      coalesce(${sql.join(TARGET_KINDS.map((kind) => name(kind, targetColumn(kind))))}) COLLATE "C" AS target
+    FROM ${schema}.grants g WHERE ${sql.join([sql`true`, ...conditions], ' AND ')}
+    ORDER BY 2, 3, tenant NULLS FIRST, on_type NULLS FIRST, on_integer, on_id NULLS FIRST, effect LIMIT ${most}`);
 }

@@ -1,93 +1,156 @@
-import type { Limit } from '../../logic/access/grant';
-import { PLURALS } from '../../base/names';
-import type { NameKind } from '../../base/names';
-import { containingWords } from './names';
-import type { Slice } from './names';
-import type { GrantInfo } from '../tables/grant-lists';
+import type { Key } from '../../../models';
+import { coveringNames } from '../../base/names';
+import type { Effect, EntityKey, Limit } from '../../logic/access/grant';
+import type { TargetKind } from '../../logic/access/kinds';
+import type { Scope } from '../../logic/access/meaning';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
+import type { SqlRunner } from '../connection/sql-runner';
 import { GRANT_ROW } from '../decisions/grant-rows';
 import type { GrantRow } from '../decisions/grant-rows';
-import { keySql } from '../connection/sql-runner';
-import type { SqlRunner } from '../connection/sql-runner';
+import { carriesOver, countsIn, idsAmong, isLive, isOn, reachBack, targetColumn } from '../decisions/meaning';
+import { endSql, keysSql, toEnd } from './ends';
+import type { End, StoredEnd, TargetEnd } from './ends';
+import { containing, containingWords, sliceSql } from './names';
+import type { Slice } from './names';
 
-export interface ListedGrant extends GrantInfo {
+export interface ListedGrant {
+  readonly id: string;
+  readonly holder: End;
+  readonly target: TargetEnd;
+  readonly effect: Effect;
+  readonly on: EntityKey | null;
+  readonly tenant: string | null;
+  readonly expiresAt: Date | null;
+  readonly limit: Limit | null;
   /** The identity provider that gave it. */
   readonly source: string | null;
 }
 
-export type GrantFilter =
-  | { readonly id: string }
-  | { readonly holder: string; readonly search: string }
-  | { readonly target: { readonly kind: NameKind; readonly id: string } }
-  /** The grants with an `on` that count in this tenant. */
-  | { readonly onRecordsOf: readonly string[]; readonly tenant: string | null };
+/** The grants of one target. */
+interface OfTarget {
+  readonly target: { readonly kind: TargetKind; readonly id: string };
+  /** Only those held by one of these performers, or by a group, role or plan whose name holds the text. */
+  readonly matching?: { readonly text: string; readonly performers: readonly Key[] } | undefined;
+}
 
-function selection({ s }: SqlRunner, filter: GrantFilter): { where: string; order: string; bind: unknown[] } {
-  if ('id' in filter) return { where: 'g.id = $3', order: 'g.id', bind: [filter.id] };
-  if ('target' in filter) {
-    const { kind, id } = filter.target;
-    // Each half comes in the order of an index, so that a role which everybody holds is not sorted whole.
-    const first = (holder: string): string => `ARRAY(
-      SELECT id FROM ${s}.grants WHERE ${kind}_id = $3 AND holder_performer_id ${holder}
-      ORDER BY holder_performer_id, id LIMIT $1::bigint + $2::bigint
-    )`;
+/** The unexpired grants with an `on` that give an ability there, by themselves or as a role. */
+interface GivingOnRecords {
+  readonly givingOnRecords: string;
+  readonly tenant: string | null;
+  /** By default, anyone's. */
+  readonly holders?: readonly string[];
+}
+
+/** Holders are given by key, such as `role:7`. */
+export type GrantFilter =
+  | { readonly ids: readonly string[] }
+  | { readonly holder: string; readonly search: string }
+  /** The grants with an `on` that count in this tenant. */
+  | { readonly onRecordsOf: readonly string[]; readonly tenant: string | null }
+  /** Those on a record, its type and its ancestors that count for it in some tenant. */
+  | { readonly bearingOn: Scope }
+  | OfTarget
+  | GivingOnRecords;
+
+interface Selection {
+  readonly where: Sql;
+  readonly order: Sql;
+}
+
+function ofTarget(runner: SqlRunner, { target, matching }: OfTarget, { offset, count }: Slice): Selection {
+  const [performers, others] = matching
+    ? [
+        sql`= ANY (${keysSql(runner, matching.performers)})`,
+        sql`IS NULL AND ${endSql(runner, sql`g.holder`)} ->> 1 ILIKE ${containing(matching.text)}`,
+      ]
+    : [sql`IS NOT NULL`, sql`IS NULL`];
+  // Each half comes in the order of an index, so that a role which everybody holds is not sorted whole.
+  const first = (holder: Sql): Sql => sql`ARRAY(
+    SELECT id FROM ${runner.schema}.grants g WHERE ${targetColumn(target.kind)} = ${target.id} AND holder_performer_id ${holder}
+    ORDER BY holder_performer_id, id LIMIT ${offset + count}
+  )`;
+  return {
+    where: sql`g.id = ANY (${first(others)} || ${first(performers)})`,
+    order: sql`g.holder_performer_id NULLS FIRST, g.id`,
+  };
+}
+
+function givingOnRecords(
+  { schema, idType }: SqlRunner,
+  { givingOnRecords: ability, tenant, holders }: GivingOnRecords,
+): Selection {
+  const counts = sql`g.effect = 'allow' AND ${countsIn(tenant)} AND ${isLive(Date.now())}`;
+  const ofAbility = sql`g.ability_id = ANY (ARRAY(
+    SELECT id FROM ${schema}.abilities WHERE identifier = ANY (${coveringNames(ability)}::text[])
+  ))`;
+  const inRole = sql`g.holder_role_id IS NOT NULL AND ${carriesOver()} AND ${counts}`;
+  const roles = reachBack(
+    schema,
+    sql`SELECT g.holder FROM ${schema}.grants g WHERE ${ofAbility} AND ${inRole}`,
+    inRole,
+  );
+  return {
+    where: sql`g.on_type IS NOT NULL AND ${counts} AND ${holders ? sql`g.holder = ANY (${holders}::text[])` : sql`true`}
+      AND (${ofAbility} OR g.role_id = ANY (${idsAmong(sql`(${roles}) roles`, 'role', idType)}))`,
+    order: sql`g.on_id IS NOT NULL, g.id`,
+  };
+}
+
+function selection(runner: SqlRunner, filter: GrantFilter, slice: Slice): Selection {
+  if ('ids' in filter) return { where: sql`g.id = ANY (${filter.ids})`, order: sql`g.id` };
+  if ('target' in filter) return ofTarget(runner, filter, slice);
+  if ('givingOnRecords' in filter) return givingOnRecords(runner, filter);
+  if ('bearingOn' in filter) {
+    const bearing = (effect: Effect): Sql =>
+      sql`(g.effect = ${effect} AND ${isOn(filter.bearingOn, effect)})`;
     return {
-      where: `g.id = ANY (${first('IS NULL')} || ${first('IS NOT NULL')})`,
-      order: 'g.holder_performer_id NULLS FIRST, g.id',
-      bind: [id],
+      where: sql`${bearing('deny')} OR ${bearing('allow')}`,
+      order: sql`g.effect DESC, g.on_id IS NULL, g.id`,
     };
   }
   if ('holder' in filter) {
-    const name = 'coalesce(a.identifier, r.identifier, p.identifier)';
+    const name = sql`coalesce(a.identifier, r.identifier, p.identifier, m.identifier, m.on_type || ':' || m.on_id)`;
     return {
-      where: `g.holder = $3 AND concat_ws(' ', ${name}, g.tenant, g.on_type, g.on_id) ILIKE ALL ($4::text[])`,
-      order: `g.ability_id IS NOT NULL, g.effect DESC, g.on_type IS NOT NULL, ${name}, g.id`,
-      bind: [filter.holder, containingWords(filter.search)],
+      where: sql`g.holder = ${filter.holder}
+        AND concat_ws(' ', ${name}, g.tenant, g.on_type, g.on_id) ILIKE ALL (${containingWords(filter.search)}::text[])`,
+      order: sql`g.ability_id IS NOT NULL, g.effect DESC, g.on_type IS NOT NULL, ${name}, g.id`,
     };
   }
   return {
-    where: `g.holder = ANY ($3::text[]) AND g.on_type IS NOT NULL AND coalesce(g.tenant, '') IN ('', $4)`,
-    order: 'g.effect DESC, g.on_type, g.on_id NULLS FIRST, g.id',
-    bind: [filter.onRecordsOf, filter.tenant ?? ''],
+    where: sql`g.holder = ANY (${filter.onRecordsOf}::text[]) AND g.on_type IS NOT NULL AND ${countsIn(filter.tenant)}`,
+    order: sql`g.effect DESC, g.on_type, g.on_id NULLS FIRST, g.id`,
   };
 }
 
 export async function searchGrants(
   runner: SqlRunner,
   filter: GrantFilter,
-  { offset, count }: Slice,
+  slice: Slice,
 ): Promise<ListedGrant[]> {
-  const { s } = runner;
-  const { where, order, bind } = selection(runner, filter);
-  const nameOf = (table: string, column: string): string =>
-    `(SELECT identifier FROM ${s}.${table} WHERE id = g.${column})`;
-
-  const rows = await runner.rows<
-    Pick<ListedGrant, 'id' | 'holder' | 'target' | 'source'> & { held: GrantRow }
-  >(
-    `SELECT g.id::text, g.source, ${GRANT_ROW} AS held,
-       json_build_object(
-         'kind', split_part(holder, ':', 1),
-         'id', ${keySql(runner, 'coalesce(holder_performer_id, holder_role_id, holder_plan_id)')},
-         'name', coalesce(${nameOf('performers', 'holder_performer_id')},
-           ${nameOf('roles', 'holder_role_id')}, ${nameOf('plans', 'holder_plan_id')})
-       ) AS holder,
-       json_build_object(
-         'kind', split_part(target, ':', 1),
-         'name', coalesce(${Object.entries(PLURALS)
-           .map(([kind, table]) => nameOf(table, `${kind}_id`))
-           .join(', ')})
-       ) AS target
-     FROM unnest(ARRAY(
-       SELECT g.id FROM ${s}.grants g
-       LEFT JOIN ${s}.abilities a ON a.id = g.ability_id
-       LEFT JOIN ${s}.roles r ON r.id = g.role_id
-       LEFT JOIN ${s}.plans p ON p.id = g.plan_id
-       WHERE ${where} ORDER BY ${order} OFFSET $1 LIMIT $2
-     )) WITH ORDINALITY page (id, position) JOIN ${s}.grants g USING (id) ORDER BY position`,
-    [offset, count, ...bind],
-  );
-  return rows.map(({ held: [, effect, type, id, tenant, expiry, limit], ...rest }) => ({
+  const { schema } = runner;
+  const { where, order } = selection(runner, filter, slice);
+  const rows = await runner.rows<{
+    id: string;
+    source: string | null;
+    held: GrantRow;
+    holder: StoredEnd;
+    target: StoredEnd;
+  }>(sql`
+    SELECT g.id::text, g.source, ${sql.raw(GRANT_ROW)} AS held,
+      ${endSql(runner, sql`g.holder`)} AS holder, ${endSql(runner, sql`g.target`)} AS target
+    FROM unnest(ARRAY(
+      SELECT g.id FROM ${schema}.grants g
+      LEFT JOIN ${schema}.abilities a ON a.id = g.ability_id
+      LEFT JOIN ${schema}.roles r ON r.id = g.role_id
+      LEFT JOIN ${schema}.plans p ON p.id = g.plan_id
+      LEFT JOIN ${schema}.groups m ON m.id = g.group_id
+      WHERE ${where} ORDER BY ${order} ${sliceSql(slice)}
+    )) WITH ORDINALITY page (id, position) JOIN ${schema}.grants g USING (id) ORDER BY position`);
+  return rows.map(({ held: [, effect, type, id, tenant, expiry, limit], holder, target, ...rest }) => ({
     ...rest,
+    holder: toEnd(runner, holder),
+    target: toEnd(runner, target) as TargetEnd,
     effect,
     on: type === null ? null : { type, id },
     tenant,
@@ -96,46 +159,9 @@ export async function searchGrants(
   }));
 }
 
-/** Keeps other writers off a grant until the transaction ends. */
-export async function lockGrant(runner: SqlRunner, id: string): Promise<void> {
-  await runner.rows(`SELECT true FROM ${runner.s}.grants WHERE id = $1 FOR NO KEY UPDATE`, [id]);
-}
-
-/** By key, so that it also works where the record's table is gone. */
-export async function deleteGrant(runner: SqlRunner, id: string): Promise<void> {
-  await runner.rows(`DELETE FROM ${runner.s}.grants WHERE id = $1`, [id]);
-}
-
-export async function setExpiry(runner: SqlRunner, id: string, expiresAt: string | null): Promise<void> {
-  await runner.rows(`UPDATE ${runner.s}.grants SET expires_at = $2 WHERE id = $1`, [id, expiresAt]);
-}
-
-export async function setLimit(runner: SqlRunner, id: string, limit: Limit | null): Promise<void> {
-  await runner.rows(
-    `UPDATE ${runner.s}.grants SET limit_amount = $2, limit_per = $3, limit_scope = $4 WHERE id = $1`,
-    [id, limit?.amount ?? null, limit?.per ?? null, limit?.scope ?? null],
-  );
-}
-
-/** Clears the expiry of those of these grants for which it has passed. Granting again would leave them dead. */
-export async function renewGrants(
-  runner: SqlRunner,
-  { holder, effect, on, tenant }: Pick<GrantInfo, 'effect' | 'on' | 'tenant'> & { holder: string },
-  kind: NameKind,
-  names: readonly string[],
-): Promise<void> {
-  const { s } = runner;
-  await runner.rows(
-    `UPDATE ${s}.grants SET expires_at = NULL
-     WHERE holder = $1 AND effect = $2 AND coalesce(tenant, '') = $3 AND expires_at <= $4
-       AND on_type IS NOT DISTINCT FROM $5 AND on_id IS NOT DISTINCT FROM $6
-       AND ${kind}_id IN (SELECT id FROM ${s}.${PLURALS[kind]} WHERE identifier = ANY ($7::text[]))`,
-    [holder, effect, tenant ?? '', new Date().toISOString(), on?.type ?? null, on?.id ?? null, names],
-  );
-}
-
 export async function isTypeInUse(runner: SqlRunner, type: string): Promise<boolean> {
   return (
-    (await runner.rows(`SELECT true FROM ${runner.s}.grants WHERE on_type = $1 LIMIT 1`, [type])).length > 0
+    (await runner.rows(sql`SELECT true FROM ${runner.schema}.grants WHERE on_type = ${type} LIMIT 1`))
+      .length > 0
   );
 }

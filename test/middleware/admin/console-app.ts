@@ -77,7 +77,9 @@ export function textOf(html: string): string {
 
 /** A form of a page, with the values that a browser would send if it were left alone. */
 function formIn(html: string, action: string) {
-  const marker = action === 'lock_me_out' ? `name="${action}"` : `name="do" value="${action}"`;
+  const marker = ['lock_me_out', 'sure'].includes(action)
+    ? `name="${action}"`
+    : `name="do" value="${action}"`;
   const form = html.match(/<form[^]*?<\/form>/g)?.find((each) => each.includes(marker));
   if (!form) throw new Error(`No form "${action}" on this page: ${textOf(html)}`);
   const attribute = (tag: string, name: string) =>

@@ -52,7 +52,7 @@ describe('the matrix', () => {
       'a.read for top, via base by a.*',
       'a.write for top, denied via base',
       'b.read for top, 5 a day checked',
-      'b.write for top, partly granted',
+      'b.write for top, in some tenants',
     ]);
     expect(textOf(text)).toContain('The plan top inherits the plan base.');
   });
@@ -217,9 +217,11 @@ test('a list counts each holder once, and no further than a thousand', async () 
     'tally1 1 performer, 1 role tally2 over 1,000 performers',
   );
   expect(await admin.read('abilities?q=tally')).toContain('tally 1 performer, 1 role');
-  expect(await admin.read('role?name=tally1')).toContain(`Held by role tally2 Edit Revoke ${user.email}`);
+  expect(await admin.read('role?name=tally1')).toContain(
+    `Held by Search role tally2 Edit Revoke ${user.email}`,
+  );
   expect(await admin.read('role?name=tally2&holders=41')).toContain(
-    'Held by crowd1001 Edit Revoke Grants 1,001–1,001',
+    'Held by Search crowd1001 Edit Revoke Grants 1,001–1,001',
   );
   expect(await admin.read('delete?kind=role&name=tally1')).toMatch(
     /1,002 performers .* crowd19 and 982 more/,

@@ -17,6 +17,8 @@ describe.each(['integer', 'bigint', 'uuid'])('with %s keys', (idType) => {
   beforeAll(async () => {
     app = await serve();
     admin = await app.signIn();
+    await world.Post.create({ id: 5 });
+    await world.Post.create({ id: 7 });
     await world.terminator.define({
       abilities: ['edit', 'read'],
       roles: { reader: { abilities: ['read'] }, editor: { abilities: ['edit'], inherits: ['reader'] } },
@@ -49,7 +51,9 @@ describe.each(['integer', 'bigint', 'uuid'])('with %s keys', (idType) => {
     await world.terminator.deny(user, 'edit');
     await world.terminator.grant(role('reader'), 'read', { on: entity('posts', 7) });
     const text = await admin.read(`${page}&tenant=acme`);
-    expect(text).toContain('allowed read role editor in tenant acme role reader read');
+    expect(text).toContain(
+      'allowed read not on records by this path role editor in tenant acme role reader read',
+    );
     expect(text).toContain('denied edit directly: edit denied');
     expect(text).toContain('read on posts 7 through role reader');
     expect(await admin.read(page)).not.toMatch(/allowed|posts 7/);
@@ -123,7 +127,8 @@ describe.each(['integer', 'bigint', 'uuid'])('with %s keys', (idType) => {
       /Allowed .* role editor on notes \d+ role reader read/,
     );
     expect(await why(`ability=edit&${onNote}&tenant=acme`)).toMatch(/Refused .* edit denied in tenant acme/);
-    expect(await why(`ability=read&${onNote}`)).toMatch(/Refused .* another tenant/);
+    expect(await why(`ability=read&${onNote}`)).toMatch(/Allowed .* in tenant acme/);
+    expect(await why(`ability=read&${onNote}&tenant=globex`)).toMatch(/Refused .* another tenant/);
     expect(await why('ability=read')).toMatch(/Refused .* No grant gives it/);
     expect(textOf((await admin.get(`why?id=${user.performerId}&ability=raed`).expect(400)).text)).toContain(
       'Did you mean "read"?',

@@ -1,21 +1,13 @@
 import type { Person } from '../directory';
-import type { Listing } from '../links';
+import type { Link, Listing } from '../links';
+import type { Quota } from '../quotas';
 import type { Step } from '../wording';
 import { currentPage } from './context';
 import { Hidden, Input } from './forms';
-import { Card, Empty, GrantPath, Heading, Name, Pages, PersonName } from './parts';
-import { RecordInputs, TenantInput } from './terms';
-
-function QuestionInputs({ types }: { types: readonly string[] }) {
-  const { asked } = currentPage();
-  return (
-    <>
-      <Input label="Ability" name="ability" value={asked('ability')} suggests="ability" isRequired />
-      <RecordInputs read={asked} types={types} />
-      <TenantInput read={asked} blank="None" />
-    </>
-  );
-}
+import { GrantList } from './grants';
+import type { ShownGrant } from './grants';
+import { Card, GrantPath, Heading, Name, PersonName } from './parts';
+import { QuestionInputs } from './terms';
 
 export interface Verdict {
   readonly allowed: boolean;
@@ -23,17 +15,37 @@ export interface Verdict {
   readonly words: string;
   readonly reason: string;
   readonly steps: readonly Step[];
+  /** Qualifies "Allowed". */
+  readonly caveat?: string | undefined;
+  /** From the record that the grant names down to the one in question. */
+  readonly way?: readonly Link[];
+  readonly quota?: Quota | undefined;
+  readonly note?: { readonly text: string; readonly isWarning?: boolean } | undefined;
+  /** Their grants that give the ability on records, or on others than the one in question. */
+  readonly onRecords?: Listing<ShownGrant> | undefined;
 }
 
 function VerdictCard({ person, verdict }: { person: Person; verdict: Verdict }) {
-  const { allowed, words, reason, steps } = verdict;
+  const { allowed, words, reason, steps, quota, note, caveat, way = [] } = verdict;
+  const qualified = quota?.isUsedUp ? 'Limit reached' : caveat && `Allowed, ${caveat}`;
   return (
-    <section class={`card padded stack verdict ${allowed ? 'allowed' : 'refused'}`}>
-      <h2>{allowed ? 'Allowed' : 'Refused'}</h2>
+    <section class={`card padded stack verdict ${qualified ? 'qualified' : allowed ? 'allowed' : 'refused'}`}>
+      <h2>{qualified ?? (allowed ? 'Allowed' : 'Refused')}</h2>
       <p>
         <Name to={person} /> {allowed ? 'has' : 'does not have'} <strong>{words}</strong>. {reason}
       </p>
       {steps.length > 0 && <GrantPath from={person} steps={steps} />}
+      {way.length > 0 && (
+        <p>
+          It flows down from {way.map((record, at) => [at > 0 && ', which holds ', <Name to={record} />])}.
+        </p>
+      )}
+      {quota && (
+        <p class={quota.isUsedUp && 'banner warn'}>
+          Quota: {quota.words}.{quota.isUsedUp && ' A route that consumes it answers 429.'}
+        </p>
+      )}
+      {note && <p class={note.isWarning && 'banner warn'}>{note.text}</p>}
       <p class="muted">
         This answers for grants alone. A route may have other rules as well, such as a role or ownership.
       </p>
@@ -83,51 +95,11 @@ export function WhyPage({ person, choices, answer, types }: WhyProps) {
         </Card>
       )}
       {person && answer && <VerdictCard person={person} verdict={answer} />}
-    </>
-  );
-}
-
-export interface Allowed extends Listing<{ person: Person; why: string }> {
-  readonly words: string;
-}
-
-export function AllowedCard({ words, rows, pager }: Allowed) {
-  return (
-    <Card title={`Who has ${words}`} id="answer">
-      {rows.length === 0 ? (
-        <Empty>Nobody.</Empty>
-      ) : (
-        <ul class="rows">
-          {rows.map(({ person, why }) => (
-            <li>
-              <div class="grow">
-                <PersonName person={person} />
-              </div>
-              <a class="button small quiet" href={why} aria-label={`Why? ${person.text}`}>
-                Why?
-              </a>
-            </li>
-          ))}
-        </ul>
+      {answer?.onRecords && answer.onRecords.rows.length > 0 && (
+        <Card title="Their grants that give it on records" id="records">
+          <GrantList list={answer.onRecords} shows="inherited" anchor="records" none="None." />
+        </Card>
       )}
-      <Pages pager={pager} anchor="answer" />
-    </Card>
-  );
-}
-
-export function WhoPage({ answer, types }: { answer: Allowed | undefined; types: readonly string[] }) {
-  return (
-    <>
-      <Heading title="Who can?" about="Everyone whose grants give them an ability." />
-      <form class="card padded stack" action="who">
-        <div class="fields">
-          <QuestionInputs types={types} />
-        </div>
-        <div class="actions">
-          <button class="primary">List them</button>
-        </div>
-      </form>
-      {answer && <AllowedCard {...answer} />}
     </>
   );
 }
