@@ -110,6 +110,11 @@ test.each(SEEDS)(
         const at = dice.below(rows.length);
         const { items } = await terminator.whoCan(ability, instances[at], { tenant });
         expect(items).toHaveLength(Number(naive.allows(cases[1][0], rows[at])));
+        // The users of earlier seeds are still there, and may pass too.
+        const passing = await terminator.whoCan(policies[name], instances[at], { tenant, limit: 1000 });
+        expect(passing.items.some(({ performerId }) => performerId === user.performerId)).toBe(
+          naive.allows(cases[0][0], rows[at]),
+        );
       }
     }
   },
