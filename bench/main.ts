@@ -17,6 +17,7 @@ const PARTS = {
   groups: undefined,
   memory: 'catalogue',
   writes: 'catalogue',
+  triggers: undefined,
   console: 'catalogue',
   soak: undefined,
 } as const;

@@ -1,4 +1,4 @@
-import type { AuditEntry, DefinitionEntry, GrantEntry } from '../../src/store/tables/audit-entry';
+import type { AuditEntry, DefinitionEntry, GrantEntry, LinkEntry } from '../../src/store/tables/audit-entry';
 import type { Directory } from './directory';
 import { linkTo } from './links';
 import type { Link } from './links';
@@ -33,6 +33,7 @@ const VERBS = {
     changed: ['Changed the membership of', 'Change the membership of', 'for'],
     removed: ['Ended the membership of', 'End the membership of', 'for'],
   },
+  link: { added: ['Linked', 'Link', 'to'], removed: ['Unlinked', 'Unlink', 'from'] },
   definition: { added: ['Created', 'Create'], changed: ['Edited', 'Edit'], removed: ['Deleted', 'Delete'] },
 } as const;
 
@@ -60,11 +61,28 @@ function ofDefinition(entry: DefinitionEntry): LogRow {
   return { entry, verb, imperative, target: linkTo(target), terms };
 }
 
+function ofLink(entry: LinkEntry, holder: Link | undefined): LogRow {
+  const { action, target } = entry;
+  const [verb, imperative, preposition] = VERBS.link[action === 'removed' ? action : 'added'];
+  const text =
+    target.kind === 'user' ? `user ${target.name}` : `identity ${target.subject} at ${target.issuer}`;
+  return {
+    entry,
+    verb,
+    imperative,
+    target: { text, href: holder?.href ?? '' },
+    preposition,
+    holder,
+    terms: [],
+  };
+}
+
 export async function toLogRows(directory: Directory, entries: readonly AuditEntry[]): Promise<LogRow[]> {
   const linkOf = await directory.linker(
-    entries.flatMap((entry) => (entry.kind === 'grant' ? entry.holder : [])),
+    entries.flatMap((entry) => (entry.kind === 'definition' ? [] : entry.holder)),
   );
-  return entries.map((entry) =>
-    entry.kind === 'grant' ? ofGrant(entry, linkOf(entry.holder)) : ofDefinition(entry),
-  );
+  return entries.map((entry) => {
+    if (entry.kind === 'definition') return ofDefinition(entry);
+    return entry.kind === 'link' ? ofLink(entry, linkOf(entry.holder)) : ofGrant(entry, linkOf(entry.holder));
+  });
 }

@@ -6,7 +6,8 @@ export interface MigrationPlan {
   readonly syntax: 'commonjs' | 'module' | 'typescript';
   readonly idType: IdType;
   readonly schema: string;
-  readonly users: (TableName & { readonly field: string }) | undefined;
+  readonly users:
+    (TableName & { readonly field: string | undefined; readonly deletedAt: string | undefined }) | undefined;
   /** An earlier migration made the schema, so undoing this one must leave it. */
   readonly isUpgrade: boolean;
 }
@@ -15,9 +16,22 @@ function literal(text: string): string {
   return /^[\w .-]*$/.test(text) ? `'${text}'` : quote(text);
 }
 
-function steps({ users, isUpgrade }: MigrationPlan): { up: string[]; down: string[] } {
+/** The options that name a column, with that column. */
+function columnsOf({ users }: MigrationPlan): [string, string][] {
+  const given = Object.entries({ field: users?.field, deletedAt: users?.deletedAt });
+  return given.filter((option): option is [string, string] => option[1] !== undefined);
+}
+
+function callFor({ users }: MigrationPlan): string {
+  if (!users) return 'createTerminator';
+  return users.field === undefined ? 'attachTable' : 'addPerformerColumn';
+}
+
+function steps(plan: MigrationPlan): { up: string[]; down: string[] } {
+  const { users, isUpgrade } = plan;
+  const options = ['...options', ...columnsOf(plan).map(([name]) => name)];
   const up = users
-    ? ['await addPerformerColumn(queryInterface, users, { ...options, field });']
+    ? [`await ${callFor(plan)}(queryInterface, users, { ${options.join(', ')} });`]
     : [
         'const { sequelize } = queryInterface;',
         'await createTerminator({ sequelize, ...options, cache: false }).migrate();',
@@ -26,7 +40,7 @@ function steps({ users, isUpgrade }: MigrationPlan): { up: string[]; down: strin
   const down = [
     'await queryInterface.sequelize.transaction(async (transaction) => {',
     '  await queryInterface.dropSchema(options.schema, { transaction });',
-    ...(users ? ['  await queryInterface.removeColumn(users, field, { transaction });'] : []),
+    ...(users?.field ? ['  await queryInterface.removeColumn(users, field, { transaction });'] : []),
     '});',
   ];
   return { up, down };
@@ -37,7 +51,7 @@ export function migrationSource(plan: MigrationPlan): string {
   const { syntax, idType, schema, users } = plan;
   const typed = (text: string): string => (syntax === 'typescript' ? text : '');
   const isCommonJs = syntax === 'commonjs';
-  const call = users ? 'addPerformerColumn' : 'createTerminator';
+  const call = callFor(plan);
   const { up, down } = steps(plan);
   const step = (name: string, body: readonly string[]): string[] => {
     const start = `${isCommonJs ? '' : 'export '}async function ${name}`;
@@ -66,7 +80,12 @@ export function migrationSource(plan: MigrationPlan): string {
       '// These must be the same as in the call of createTerminator() in the app.',
       `const options = { idType: ${literal(idType)}, schema: ${literal(schema)} }${typed(' as const')};`,
     ],
-    table ? [`const users = { ${table.join(', ')} };`, `const field = ${literal(users.field)};`] : [],
+    table
+      ? [
+          `const users = { ${table.join(', ')} };`,
+          ...columnsOf(plan).map(([name, column]) => `const ${name} = ${literal(column)};`),
+        ]
+      : [],
     [
       '// sequelize-cli passes the query interface, and umzug passes { context }.',
       `function queryInterfaceOf(given${typed(': Given')}) {`,

@@ -34,6 +34,10 @@ interface PruneFlags extends AuthorFlags {
 }
 
 function describeChange(entry: AuditEntry): string {
+  if (entry.kind === 'link') {
+    const { holder, target } = entry;
+    return `${word(formatPerformer(holder.id, holder.name))} is ${target.kind} ${word(target.name)}`;
+  }
   const target = formatName(entry.target);
   if (entry.kind === 'definition') {
     const hidden = entry.action === 'changed' ? {} : { identifier: null };

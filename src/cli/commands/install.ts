@@ -20,6 +20,8 @@ interface Flags {
   readonly idType?: IdType;
   readonly users?: string;
   readonly field?: string;
+  readonly column?: boolean;
+  readonly deletedAt?: string;
   readonly upgrade?: boolean;
   readonly json?: boolean;
 }
@@ -61,12 +63,17 @@ function syntaxOf(extension: string, isModule: boolean): MigrationPlan['syntax']
   return extension === 'mjs' || (extension === 'js' && isModule) ? 'module' : 'commonjs';
 }
 
-function usersOf({ users, field }: Flags): MigrationPlan['users'] {
+function usersOf({ users, field, column, deletedAt }: Flags): MigrationPlan['users'] {
   if (users === undefined && field !== undefined) throw new InvalidArgumentError('--field needs --users.');
+  if (users === undefined && (column === false || deletedAt !== undefined))
+    throw new InvalidArgumentError(`${column === false ? '--no-column' : '--deleted-at'} needs --users.`);
+  if (column === false && field !== undefined)
+    throw new InvalidArgumentError('With --no-column there is no --field to name.');
   if (users === undefined) return undefined;
   return {
     ...parseTypeName(checkName("The table's name", users)),
-    field: checkName("The column's name", field ?? 'performerId'),
+    field: column === false ? undefined : checkName("The column's name", field ?? 'performerId'),
+    deletedAt: deletedAt === undefined ? undefined : checkName("The column's name", deletedAt),
   };
 }
 
@@ -103,7 +110,7 @@ async function install({ shell, terminal, schema }: Invocation, flags: Flags): P
 export function addInstallCommand(invocation: Invocation): void {
   invocation
     .command('install', 'write a migration for sequelize-cli or umzug; needs no database', [
-      'install --users Users',
+      'install --users Users --no-column --deleted-at deletedAt',
       'install --dir db/migrations --id-type uuid --users users --field performer_id',
     ])
     .addOption(valued('--dir <folder>', 'where to write; as in .sequelizerc, or migrations, by default'))
@@ -111,6 +118,8 @@ export function addInstallCommand(invocation: Invocation): void {
     .addOption(idTypeOption())
     .addOption(valued('--users <table>', 'also give each user in this table a performer'))
     .addOption(valued('--field <column>', 'the column for that; performerId by default'))
+    .option('--no-column', 'add no column, as attach(User, { column: false }) does')
+    .addOption(valued('--deleted-at <column>', 'the column that marks a soft-deleted user'))
     .option('--upgrade', 'for a schema that exists: undoing this migration removes nothing')
     .addOption(jsonOption())
     .action((flags: Flags) => install(invocation, flags));

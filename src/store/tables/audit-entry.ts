@@ -51,5 +51,15 @@ export interface DefinitionEntry extends Entry<DefinitionValues> {
   readonly kind: 'definition';
 }
 
-/** One change to a grant or denial (`kind: 'grant'`), or to an ability, role, plan or group (`kind: 'definition'`). */
-export type AuditEntry = GrantEntry | DefinitionEntry;
+/** A performer gained or lost a user, by `link` or `deletePerformer`, or an identity. `before` and `after` are null. */
+export interface LinkEntry extends Omit<Entry<never>, 'target'> {
+  readonly kind: 'link';
+  readonly holder: { readonly kind: 'performer'; readonly id: Key; readonly name: string | null };
+  /** `name` is the other two, joined by a colon. */
+  readonly target:
+    | { readonly kind: 'user'; readonly name: string; readonly type: string; readonly id: string }
+    | { readonly kind: 'identity'; readonly name: string; readonly issuer: string; readonly subject: string };
+}
+
+/** One change to a grant or denial, to an ability, role, plan or group, or to who a performer is. */
+export type AuditEntry = GrantEntry | DefinitionEntry | LinkEntry;

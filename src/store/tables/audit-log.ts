@@ -1,5 +1,5 @@
 import type { Effect, Limit } from '../../logic/access/grant';
-import type { AuditEntry, DefinitionValues, GrantEntry, GrantValues } from './audit-entry';
+import type { AuditEntry, DefinitionValues, GrantEntry, GrantValues, LinkEntry } from './audit-entry';
 import { groupAt } from '../../logic/access/group';
 import type { NameKind } from '../../base/names';
 import { sql } from '../connection/sql';
@@ -76,6 +76,13 @@ function toTerms(stored: StoredTerms | null): GrantValues {
   };
 }
 
+function toLinked({ target, on_type: scope, on_id: key }: Row): LinkEntry['target'] | undefined {
+  const { kind, name } = split(target);
+  if (scope === null || key === null) return undefined;
+  if (kind === 'user') return { kind, name, type: scope, id: key };
+  return kind === 'identity' ? { kind, name, issuer: scope, subject: key } : undefined;
+}
+
 function toEntry({ idType }: SqlRunner, row: Row): AuditEntry {
   const { id, action, actor, reason, before, after } = row;
   const target = split(row.target) as { kind: NameKind; name: string };
@@ -94,6 +101,16 @@ function toEntry({ idType }: SqlRunner, row: Row): AuditEntry {
     kind === 'performer'
       ? { kind, id: idType === 'integer' ? Number(name) : name, name: row.performer_identifier }
       : named;
+  const linked = toLinked(row);
+  if (linked)
+    return {
+      kind: 'link',
+      ...common,
+      holder: holder as LinkEntry['holder'],
+      target: linked,
+      before: null,
+      after: null,
+    };
   return {
     kind: 'grant',
     ...common,
