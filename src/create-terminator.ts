@@ -19,6 +19,7 @@ import { loadOrThrow } from './features/decisions/load';
 import { loadVisitor } from './features/decisions/visitor';
 import { planCalls } from './features/plans/calls';
 import { policyCalls } from './features/policy-files/calls';
+import { protect } from './features/protection/protect';
 import { EntityResolver } from './features/instance/entity-resolver';
 import { AttachedModels } from './logic/records/attached';
 import { checkModel, Tracking } from './logic/records/tracking';
@@ -99,6 +100,7 @@ export function createTerminator(options: TerminatorOptions): Terminator {
       checkModel('track()', model, core.db.sequelize);
       setup.addTracked(model, core.tracking.add(model, given));
     },
+    protect: (model, policies, given = {}) => protect(core, model, policies, given),
     performer: (identifier, given = {}) => performerByIdentifier(core, identifier, given),
 
     define: (definitions, given = {}) => define(core, definitions, given),

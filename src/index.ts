@@ -58,6 +58,7 @@ export type { Terminator } from './terminator';
 export * from './features/audit/public';
 export * from './features/groups/public';
 export * from './features/plans/public';
+export * from './features/protection/public';
 export * from './features/pricing/public';
 export * from './features/policy-files/public';
 export { related } from './logic/rules/related';

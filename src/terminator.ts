@@ -17,6 +17,7 @@ import type { LoadedPerformer, Viewer } from './features/decisions/types';
 import type { Subject } from './features/instance/subject';
 import type { PlanCalls } from './features/plans/calls';
 import type { PolicyCalls } from './features/policy-files/calls';
+import type { ModelPolicies, ProtectOptions } from './features/protection/protection';
 import type { TrackOptions } from './logic/records/tracking';
 import type { Entity, EntityReference } from './logic/records/types';
 import type { Rules } from './logic/rules/rule';
@@ -45,6 +46,8 @@ export interface Terminator extends AuditCalls, GroupCalls, PlanCalls, PolicyCal
   link(user: Model, performer: Subject, options?: WriteOptions): Promise<void>;
   /** Removes a record's grants when it is deleted for good, and keeps it to its tenant. Call it before `migrate()`. */
   track(model: ModelStatic<Model>, options?: TrackOptions): void;
+  /** Holds every query of the model to these policies. From then on, one without `performer` throws. */
+  protect<M extends Model>(model: ModelStatic<M>, policies: ModelPolicies<M>, options?: ProtectOptions): void;
   /** Finds or creates the performer with this identifier. */
   performer(identifier: string, options?: WriteOptions): Promise<Performer>;
 

@@ -2,6 +2,8 @@ import type { Attributes, FindOptions, Model, ModelStatic } from 'sequelize';
 import { checkName, checkOptions, show } from '../../src/base/arguments';
 import { InvalidArgumentError, RuleError } from '../../src/base/errors';
 import { LIMITS } from '../../src/base/limits';
+import { UNFILTERED } from '../../src/base/unchecked';
+import type { Viewer } from '../../src/features/decisions/types';
 import { modelLoaders } from '../../src/logic/rules/model-loaders';
 import { tableOf } from '../../src/logic/records/table';
 import { isModelClass } from '../../src/logic/records/entity';
@@ -42,16 +44,25 @@ export function record<M extends Model>(
       );
     return named[param];
   };
-  const loader = async (context: unknown): Promise<M | null> => {
+  const loadFor = async (context: unknown, viewer: object | undefined): Promise<M | null> => {
     const given = idIn(context);
     const { key } = tableOf(model);
     const id = key.type.canonical(given);
     if (id === undefined || id === '' || id.length > LIMITS.name) return null;
     const where = toWhere(model, (row) => sql`${row(key.field)} = ${id}`);
+    const checking = { [UNFILTERED]: model, ...(viewer && { performer: viewer as Viewer }) };
     // A replica could still show a former owner or tenant.
-    return model.findOne({ ...options, where, useMaster: true, raw: false, rejectOnEmpty: false });
+    return model.findOne({
+      ...options,
+      ...checking,
+      where,
+      useMaster: true,
+      raw: false,
+      rejectOnEmpty: false,
+    });
   };
+  const loader = (context: unknown): Promise<M | null> => loadFor(context, undefined);
   Object.defineProperty(loader, 'name', { value: `record(${model.name}, ${show(param)})` });
-  modelLoaders.set(loader, { model, param, idIn });
+  modelLoaders.set(loader, { model, param, idIn, loadFor });
   return loader;
 }

@@ -1,6 +1,7 @@
 import { isPlainObject } from '../../base/arguments';
 import { adopt } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
+import { modelLoaders } from '../../logic/rules/model-loaders';
 import type { Loader } from '../../logic/rules/operand';
 
 /** What loaders have found in one context. */
@@ -9,11 +10,15 @@ export class LoaderResults {
 
   constructor(
     private readonly context: unknown,
+    private readonly viewer: object | undefined,
     readonly inputs: readonly unknown[] = [],
   ) {}
 
   get(loader: Loader): MaybePromise<unknown> {
-    if (!this.#results.has(loader)) this.#results.set(loader, adopt(loader(this.context)));
+    if (!this.#results.has(loader)) {
+      const found = modelLoaders.get(loader)?.loadFor(this.context, this.viewer) ?? loader(this.context);
+      this.#results.set(loader, adopt(found));
+    }
     return this.#results.get(loader);
   }
 }
@@ -29,13 +34,17 @@ function inputsOf(context: object): unknown[] {
 }
 
 /** Keeps results for as long as a context's inputs stay the same. Without a context, nothing says that they do. */
-export function resultsIn(known: WeakMap<object, LoaderResults>, context: unknown): LoaderResults {
-  if (typeof context !== 'object' || context === null) return new LoaderResults(context);
+export function resultsIn(
+  known: WeakMap<object, LoaderResults>,
+  context: unknown,
+  viewer: object | undefined,
+): LoaderResults {
+  if (typeof context !== 'object' || context === null) return new LoaderResults(context, viewer);
   const inputs = inputsOf(context);
   const earlier = known.get(context);
   if (earlier?.inputs.length === inputs.length && inputs.every((input, at) => input === earlier.inputs[at]))
     return earlier;
-  const results = new LoaderResults(context, inputs);
+  const results = new LoaderResults(context, viewer, inputs);
   known.set(context, results);
   return results;
 }

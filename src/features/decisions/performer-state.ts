@@ -7,13 +7,15 @@ import { hasEnded } from '../../store/connection/sequelize-internals';
 import { resultsIn } from './loader-results';
 import type { LoaderResults } from './loader-results';
 import { RecordQuestions } from './record-questions';
-import type { LoadedPerformer } from './types';
+import type { LoadedPerformer, Viewer } from './types';
 
 /** The state of a loaded performer, or of the visitor, who has no `performer`. */
 export type ViewerState = PerformerState<LoadedPerformer | undefined>;
 
 /** What the evaluations for one loaded performer share with each other, and with nobody else. */
 export class PerformerState<Performer extends LoadedPerformer | undefined = LoadedPerformer> {
+  /** The visitor whose state this is, if it is no performer's. */
+  visitor: Viewer | undefined;
   #results: WeakMap<object, LoaderResults> | undefined;
   #questions: Map<Transaction | null, RecordQuestions> | undefined;
 
@@ -37,7 +39,7 @@ export class PerformerState<Performer extends LoadedPerformer | undefined = Load
   }
 
   resultsIn(context: unknown): LoaderResults {
-    return resultsIn((this.#results ??= new WeakMap()), context);
+    return resultsIn((this.#results ??= new WeakMap()), context, this.performer ?? this.visitor);
   }
 
   questionsIn(transaction: Transaction | null): RecordQuestions {

@@ -26,6 +26,7 @@ export class Visitor implements Viewer {
   constructor(state: ViewerState) {
     this.tenant = state.tenant;
     this.#state = state;
+    state.visitor = this;
   }
 
   /** Static, to stay out of what apps see. */

@@ -1,6 +1,7 @@
 import type { FindOptions, Model, Transaction, WhereOptions } from 'sequelize';
 import type { Key } from '../../../models';
 import { show } from '../../base/arguments';
+import { unchecked } from '../../base/unchecked';
 import type { Core } from '../instance/core';
 import { InvalidArgumentError } from '../../base/errors';
 import { requirePerformerId } from '../performers/subject';
@@ -15,7 +16,7 @@ export async function findUser(
   transaction: Transaction | null,
 ): Promise<Model | 'hidden' | undefined> {
   // A replica may not have a user who was made a moment ago, or may still show one who was deleted.
-  const fixed = { useMaster: true, raw: false, rejectOnEmpty: false };
+  const fixed = { useMaster: true, performer: unchecked, raw: false, rejectOnEmpty: false } as const;
   let linked: ReturnType<typeof findUserOf> | undefined;
   for (const { model, type, key, performerColumn } of core.users.all()) {
     let where: WhereOptions = { performerId };

@@ -8,6 +8,8 @@ export interface ModelLoader {
   readonly param: string;
   /** The id that the loader looks for, as the client wrote it. */
   idIn(context: unknown): unknown;
+  /** The loader itself, for a viewer: of protected models, it includes only what they may read. */
+  loadFor(context: unknown, viewer: object | undefined): Promise<unknown>;
 }
 
 /** With this, a tenant check need not run a loader for other models, and can look for a row that it did not find. */

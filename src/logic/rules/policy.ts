@@ -35,6 +35,8 @@ export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T
   return made;
 }
 
+export const isPolicy = (value: unknown): boolean => definitions.has(value as object);
+
 export function applyPolicy(made: unknown, entity: Operand): RuleNode {
   const rulesFor = definitions.get(made as object);
   if (!rulesFor) throw new RuleError(`Expected a policy, but got ${show(made)}. Make one with policy().`);

@@ -4,10 +4,12 @@ import type { IdType } from '../../../models/migrations/migration';
 import { checkText, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
+import { takesTurns } from './interception/writes';
 import { digest, quoteName } from './quote';
+import { inSavepoint } from './savepoints';
 import { schemaStateSql } from './schema-state';
 import type { SchemaState } from './schema-state';
-import { ambientTransaction, belongsTo, rootOf, whenEnded } from './sequelize-internals';
+import { ambientTransaction, belongsTo, whenEnded } from './sequelize-internals';
 import { driverErrorOf, SqlRunner } from './sql-runner';
 import type { SchemaSettings } from './sql-runner';
 
@@ -29,9 +31,6 @@ export const WRITE_OPTIONS = ['transaction', 'actor', 'reason'] as const;
 
 const DEADLOCK = '40P01';
 const ATTEMPTS = 4;
-
-/** The last write queued in each of the app's transactions. */
-const turns = new WeakMap<Transaction, Promise<unknown>>();
 
 export class Database implements SchemaSettings {
   /** The schema's name, quoted for SQL. */
@@ -132,24 +131,10 @@ export class Database implements SchemaSettings {
     else this.onWritten();
   }
 
-  /** Writes on one connection take turns, or one's rollback and actor would fall on another. */
   #inSavepoint<T>(transaction: Transaction, work: (runner: SqlRunner) => Promise<T>): Promise<T> {
     whenEnded(transaction, this.onWritten);
-    const run = async (): Promise<T> => {
-      const runner = this.runner(transaction);
-      await runner.script('SAVEPOINT terminator_write');
-      try {
-        const result = await work(runner);
-        await runner.script('RELEASE terminator_write');
-        return result;
-      } catch (error) {
-        await runner.script('ROLLBACK TO terminator_write; RELEASE terminator_write').catch(() => undefined);
-        throw error;
-      }
-    };
-    const root = rootOf(transaction);
-    const turn = (turns.get(root) ?? Promise.resolve()).then(run, run);
-    turns.set(root, turn);
-    return turn;
+    const runner = this.runner(transaction);
+    // `work` may write through models, as an app's `createUser` does.
+    return inSavepoint(runner, transaction, () => work(runner), takesTurns(this.sequelize));
   }
 }
