@@ -1,5 +1,5 @@
 export { createTerminator } from './create-terminator';
-export { addPerformerColumn } from './features/instance/setup';
+export { addPerformerColumn, attachTable } from './features/instance/setup';
 export { plan, role } from './features/grants/references';
 export { entity } from './logic/records/entity';
 export { me, now } from './logic/records/conditions/placeholders';
