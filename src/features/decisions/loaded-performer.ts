@@ -7,6 +7,8 @@ import type { Core } from '../instance/core';
 import { decisions } from '../../base/diagnostics';
 import { ForbiddenError, InvalidArgumentError } from '../../base/errors';
 import { expectAwait } from '../../base/unawaited';
+import { Delegation } from '../delegation/calls';
+import type { Grantable, GrantableOptions } from '../delegation/types';
 import { userOf } from '../performers/user';
 import { consume, readUsage, release } from '../quotas/quota';
 import type { Consumption, ReleaseOptions, Usage } from '../quotas/types';
@@ -140,6 +142,38 @@ export class LoadedPerformerImpl implements LoadedPerformer {
 
   usage(ability: string, options = NO_OPTIONS): Promise<Usage> {
     return readUsage(this.#state, ability, options);
+  }
+
+  grant(holder: unknown, target: unknown, options?: object): Promise<void> {
+    return new Delegation(this.#state).grant(holder, target, options);
+  }
+
+  revoke(holder: unknown, target: unknown, options?: object): Promise<void> {
+    return new Delegation(this.#state).revoke(holder, target, options);
+  }
+
+  deny(holder: unknown, ability: unknown, options?: object): Promise<void> {
+    return new Delegation(this.#state).deny(holder, ability, options);
+  }
+
+  removeDeny(holder: unknown, ability: unknown, options?: object): Promise<void> {
+    return new Delegation(this.#state).removeDeny(holder, ability, options);
+  }
+
+  setRoles(subject: unknown, names: unknown, options?: object): Promise<void> {
+    return new Delegation(this.#state).setRoles(subject, names, options);
+  }
+
+  createGroup(group: unknown, options?: object): Promise<boolean> {
+    return new Delegation(this.#state).createGroup(group, options);
+  }
+
+  deleteGroup(group: unknown, options?: object): Promise<boolean> {
+    return new Delegation(this.#state).deleteGroup(group, options);
+  }
+
+  grantable(options?: GrantableOptions): Promise<Grantable> {
+    return new Delegation(this.#state).grantable(options);
   }
 
   toJSON(): PerformerJSON {

@@ -2,6 +2,7 @@ import type { Model, ModelStatic, WhereOptions } from 'sequelize';
 import type { Key } from '../../../models';
 import type { PerformerJSON } from '../../base/performer-json';
 import type { AbilityName, PlanName, RoleName, User } from '../../base/names';
+import type { DelegationCalls } from '../delegation/types';
 import type { QuotaCalls } from '../quotas/types';
 import type { Entity } from '../../logic/records/types';
 import type { Explanation } from '../../logic/rules/explanation';
@@ -60,7 +61,7 @@ export interface Viewer {
  * A performer's access for one request or job. Roles, plans and abilities are as they were at the load,
  * less what has expired since; grants on single records are read when they are asked about.
  */
-export interface LoadedPerformer extends Viewer, QuotaCalls {
+export interface LoadedPerformer extends Viewer, QuotaCalls, DelegationCalls {
   readonly performerId: Key;
   /** The app's object that this was loaded from. */
   readonly user: User;

@@ -30,6 +30,20 @@ const CALLS = {
   removeDeny: { effect: 'deny', adds: false, terms: ['expiresAt'] },
 } as const satisfies Record<string, { effect: Effect; adds: boolean; terms: Changeable[] }>;
 
+/** What one call is about. */
+export interface Parties {
+  readonly holders: readonly HolderReference[];
+  readonly targets: readonly TargetReference[];
+  readonly records: readonly EntityKey[];
+}
+
+/** Stands over a write, in its transaction. */
+export interface Supervisor {
+  /** May throw, before any name or group is looked up. */
+  readonly screen: (parties: Parties, runner: SqlRunner) => Promise<void>;
+  readonly review: Review;
+}
+
 /** The most grants that one call makes or removes: holders × targets × records. */
 const MOST_GRANTS = 1_000_000;
 
@@ -95,7 +109,7 @@ export async function writeGrants(
   givenHolders: unknown,
   givenTargets: unknown,
   options: GrantOptions,
-  review?: Review,
+  supervisor?: Supervisor,
 ): Promise<void> {
   const { effect, adds, terms } = CALLS[call];
   checkOptions(`${call}()`, options, ['on', 'tenant', ...terms, ...WRITE_OPTIONS]);
@@ -115,6 +129,7 @@ export async function writeGrants(
     const records = await toEntityKeys(core, entities, runner);
     const places = records.length > 0 ? records : [null];
     checkCount('grants in one call', holders.length * targets.length * places.length, MOST_GRANTS);
+    await supervisor?.screen({ holders, targets, records }, runner);
 
     const ends = await Ends.find(core, runner, [...holders, ...targets], adds ? 'add' : 'remove');
     const storedHolders = holders.flatMap((holder) => ends.of(holder) ?? []);
@@ -139,7 +154,7 @@ export async function writeGrants(
           });
       }
     }
-    await changeGrants(runner, adds ? { put: grants, overwrite } : { remove: grants }, review);
+    await changeGrants(runner, adds ? { put: grants, overwrite } : { remove: grants }, supervisor?.review);
   });
 }
 
@@ -148,7 +163,7 @@ export async function setRoles(
   subject: unknown,
   names: unknown,
   options: TenantOptions,
-  review?: Review,
+  supervisor?: Supervisor,
 ): Promise<void> {
   checkOptions('setRoles()', options, ['tenant', ...WRITE_OPTIONS]);
   checkPresent(options);
@@ -162,6 +177,7 @@ export async function setRoles(
 
   await core.db.write(options, async (runner: SqlRunner) => {
     const holder = { kind: 'performer', id: await requirePerformerId(core, subject, runner) } as const;
+    await supervisor?.screen({ holders: [holder], targets: roles, records: [] }, runner);
     await lockPerformer(runner, holder.id);
     const ids = await NameIds.find(runner, roles);
     const held = await lockGrants(runner, { holder, kind: 'role', tenant });
@@ -170,7 +186,7 @@ export async function setRoles(
     const remove = held.filter(({ target }) => !wanted.has(target.id));
     for (const { target, isExpired } of held) if (!isExpired) wanted.delete(target.id);
     const put = [...wanted.values()].map((target) => ({ holder, target, effect: 'allow', tenant }) as const);
-    await changeGrants(runner, { remove, put, overwrite: ['expiresAt'] }, review);
+    await changeGrants(runner, { remove, put, overwrite: ['expiresAt'] }, supervisor?.review);
   });
 }
 

@@ -7,6 +7,7 @@ import type { GroupInfo } from '../../logic/access/group';
 import type { GroupReference } from '../../logic/records/group-reference';
 import { WRITE_OPTIONS } from '../../store/connection/database';
 import type { WriteOptions } from '../../store/connection/database';
+import type { SqlRunner } from '../../store/connection/sql-runner';
 import { deleteGroupRow, deleteTenantRows, putGroups } from '../../store/tables/groups';
 import type { Core } from '../instance/core';
 import type { Page } from '../instance/pages';
@@ -33,30 +34,47 @@ export interface GroupCalls {
   deleteTenant(tenant: Tenant, options?: WriteOptions): Promise<boolean>;
 }
 
+/** Sees the group before it is written, in that transaction, and may throw. */
+type GroupReview = (group: GroupInfo, runner: SqlRunner) => Promise<void>;
+
+export async function createGroup(
+  core: Core,
+  given: unknown,
+  options: CreateGroupOptions,
+  review?: GroupReview,
+): Promise<boolean> {
+  checkOptions('createGroup()', options, ['name', ...WRITE_OPTIONS]);
+  const name = toDisplayName(options.name);
+  return core.db.write(options, async (runner) => {
+    const group = await toGroup(core, given, runner);
+    if (group.record || isBuiltIn(group))
+      throw new InvalidArgumentError(`The group ${show(group.name)} need not be made. Just grant to it.`);
+    await review?.(group, runner);
+    return (await putGroups(runner, [{ group, name }])) > 0;
+  });
+}
+
+export async function deleteGroup(
+  core: Core,
+  given: unknown,
+  options: WriteOptions,
+  review?: GroupReview,
+): Promise<boolean> {
+  checkOptions('deleteGroup()', options, WRITE_OPTIONS);
+  return core.db.write(options, async (runner) => {
+    const group = await toGroup(core, given, runner);
+    if (isBuiltIn(group))
+      throw new InvalidArgumentError(`group.${group.name} is built in. Revoke what it holds instead.`);
+    await review?.(group, runner);
+    return deleteGroupRow(runner, group);
+  });
+}
+
 export function groupCalls(core: Core): GroupCalls {
   const { db } = core;
   return {
-    async createGroup(given, options = {}) {
-      checkOptions('createGroup()', options, ['name', ...WRITE_OPTIONS]);
-      const name = toDisplayName(options.name);
-      return db.write(options, async (runner) => {
-        const group = await toGroup(core, given, runner);
-        if (group.record || isBuiltIn(group))
-          throw new InvalidArgumentError(`The group ${show(group.name)} need not be made. Just grant to it.`);
-        return (await putGroups(runner, [{ group, name }])) > 0;
-      });
-    },
-
-    async deleteGroup(given, options = {}) {
-      checkOptions('deleteGroup()', options, WRITE_OPTIONS);
-      return db.write(options, async (runner) => {
-        const group = await toGroup(core, given, runner);
-        if (isBuiltIn(group))
-          throw new InvalidArgumentError(`group.${group.name} is built in. Revoke what it holds instead.`);
-        return deleteGroupRow(runner, group);
-      });
-    },
-
+    createGroup: (group, options = {}) => createGroup(core, group, options),
+    deleteGroup: (group, options = {}) => deleteGroup(core, group, options),
     membersOf: (group, options = {}) => membersOf(core, group, options),
     groupsOf: (member, options = {}) => groupsOf(core, member, options),
 

@@ -78,6 +78,21 @@ export function toRelatives(tracking: Tracking, rows: readonly RelativeRow[]): M
   );
 }
 
+/** By `textOfKey`: those of the records that have parents or may be one, and all their ancestors. */
+export async function readRelatives(
+  runner: SqlRunner,
+  tracking: Tracking,
+  records: readonly EntityKey[],
+): Promise<Map<string, Relative>> {
+  const table = relativesSql(tracking, records);
+  if (!table) return new Map();
+  const query = withKeptPlan(runner.schema, sql`WITH RECURSIVE ${table} SELECT ${RELATIVE_ROWS}`);
+  return toRelatives(
+    tracking,
+    (await runner.row<{ rows: RelativeRow[] }>(sql`SELECT ${query} AS rows`)).rows,
+  );
+}
+
 /** The ancestors of a record, or the types above a whole type, as they count in a tenant: by default the record's own. */
 export async function readAncestors(
   runner: SqlRunner,
@@ -86,13 +101,8 @@ export async function readAncestors(
   tenant?: string | null,
 ): Promise<Ancestor[]> {
   if (entityKey.id === null) return typesAbove(tracking.tablesAbove(entityKey.type));
-  const table = tracking.parentsOf(entityKey.type).length > 0 && relativesSql(tracking, [entityKey]);
-  if (!table) return [];
-  const query = withKeptPlan(runner.schema, sql`WITH RECURSIVE ${table} SELECT ${RELATIVE_ROWS}`);
-  const relatives = toRelatives(
-    tracking,
-    (await runner.row<{ rows: RelativeRow[] }>(sql`SELECT ${query} AS rows`)).rows,
-  );
+  if (tracking.parentsOf(entityKey.type).length === 0) return [];
+  const relatives = await readRelatives(runner, tracking, [entityKey]);
   const record = relatives.get(textOfKey(entityKey));
   return ancestorsAbove(
     record?.parents.flat() ?? [],

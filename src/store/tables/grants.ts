@@ -34,6 +34,8 @@ export interface NewGrant extends GrantIdentity {
 export interface FoundGrant extends GrantIdentity {
   readonly source: string | null;
   readonly isExpired: boolean;
+  /** As they are stored. The expiry is in epoch milliseconds, and Infinity for never. */
+  readonly terms: { readonly expiresAt: number; readonly limit: Limit | null };
 }
 
 const CHANGEABLE = {
@@ -48,6 +50,8 @@ export type Changeable = keyof typeof CHANGEABLE;
 export interface GrantChange {
   readonly remove?: readonly GrantIdentity[];
   readonly put?: readonly NewGrant[];
+  /** Like `put`, but a grant that exists stays as it is. */
+  readonly add?: readonly NewGrant[];
   /** What `put` overwrites of a grant that exists. When there is any, no grant may be listed twice. */
   readonly overwrite?: readonly Changeable[];
 }
@@ -56,13 +60,14 @@ export interface GrantChange {
 export type Review = (change: GrantChange, runner: SqlRunner) => GrantChange | Promise<GrantChange>;
 
 /**
- * Every call, page and import that changes particular grants does it here, with at most two statements. Apart
+ * Every call, page and import that changes particular grants does it here, with at most three statements. Apart
  * from this, grants only go wholesale: with what they name, with their tenant, or when they have expired.
  */
 export async function changeGrants(runner: SqlRunner, change: GrantChange, review?: Review): Promise<void> {
-  const { remove = [], put = [], overwrite = [] } = review ? await review(change, runner) : change;
+  const { remove = [], put = [], add = [], overwrite = [] } = review ? await review(change, runner) : change;
   if (remove.length > 0) await runner.rows(removal(runner, remove));
   if (put.length > 0) await runner.rows(insertion(runner, put, overwrite));
+  if (add.length > 0) await runner.rows(insertion(runner, add, []));
 }
 
 type Column = readonly [name: string, type: string, value: (grant: NewGrant) => unknown];
@@ -132,6 +137,8 @@ function removal(runner: SqlRunner, grants: readonly GrantIdentity[]): Sql {
 export type GrantChoice =
   | { readonly ids: readonly string[] }
   | { readonly among: readonly GrantIdentity[] }
+  /** All grants of one group and to it, by its key. */
+  | { readonly group: Key }
   /** One holder's grants without `on` of one kind of target, in one tenant or in none. */
   | { readonly holder: GrantIdentity['holder']; readonly kind: TargetKind; readonly tenant: string | null }
   | { readonly holder: GrantIdentity['holder']; readonly source: string };
@@ -139,6 +146,7 @@ export type GrantChoice =
 function chosen(runner: SqlRunner, choice: GrantChoice): Sql {
   if ('ids' in choice) return sql`g.id = ANY (${choice.ids})`;
   if ('among' in choice) return sql`g.id = ANY (${storedAmong(runner, choice.among)})`;
+  if ('group' in choice) return sql`(g.holder_group_id = ${choice.group} OR g.group_id = ${choice.group})`;
   const theirs = sql`g.holder = ${keyOf(choice.holder)}`;
   if ('source' in choice) return sql`${theirs} AND g.source = ${choice.source}`;
   return sql`${theirs} AND g.on_id IS NULL AND g.on_type IS NULL
@@ -151,7 +159,7 @@ export async function lockGrants(runner: SqlRunner, choice: GrantChoice): Promis
     SELECT g.holder, g.source, ${sql.raw(GRANT_ROW)} AS held FROM ${runner.schema}.grants g
     WHERE ${chosen(runner, choice)} FOR UPDATE OF g`);
   const now = Date.now();
-  return rows.map(({ holder, source, held: [target, effect, type, id, tenant, expiresAt] }) => ({
+  return rows.map(({ holder, source, held: [target, effect, type, id, tenant, expiresAt, limit] }) => ({
     holder: splitKey(holder) as GrantIdentity['holder'],
     target: splitKey(target) as GrantIdentity['target'],
     effect,
@@ -159,5 +167,6 @@ export async function lockGrants(runner: SqlRunner, choice: GrantChoice): Promis
     tenant,
     source,
     isExpired: Number(expiresAt ?? Infinity) <= now,
+    terms: { expiresAt: Math.floor(Number(expiresAt ?? Infinity)), limit },
   }));
 }
