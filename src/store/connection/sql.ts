@@ -41,14 +41,21 @@ function quoteValue(value: unknown): string {
   return value === null ? 'NULL' : quoteText(textOf(value));
 }
 
+/** Runs of text become one part, so that a deeply nested statement is not copied piece by piece at each level. */
+function append(parts: (string | Value)[], part: string | Value): void {
+  const last = parts[parts.length - 1];
+  if (typeof part === 'string' && typeof last === 'string') parts[parts.length - 1] = last + part;
+  else parts.push(part);
+}
+
 /** Whatever is put in is a value, never text, unless it is itself a fragment: sql`WHERE id = ${id} AND ${other}`. */
 export function sql(texts: TemplateStringsArray, ...values: unknown[]): Sql {
   const parts: (string | Value)[] = [texts[0] ?? ''];
   values.forEach((value, index) => {
     if (value === undefined) throw new TypeError('A value in a statement is undefined.');
-    if (value instanceof Sql) for (const part of value.parts) parts.push(part);
+    if (value instanceof Sql) for (const part of value.parts) append(parts, part);
     else parts.push(new Value(value));
-    parts.push(texts[index + 1] ?? '');
+    append(parts, texts[index + 1] ?? '');
   });
   return new Sql(parts);
 }
@@ -59,7 +66,13 @@ sql.raw = (text: string): Sql => new Sql([text]);
 /** A quoted name, such as a column's, or with several parts a qualified one. */
 sql.identifier = (...names: string[]): Sql => sql.raw(names.map(quoteName).join('.'));
 
-sql.join = (fragments: readonly Sql[], separator = ', '): Sql =>
-  new Sql(fragments.flatMap(({ parts }, index) => (index === 0 ? parts : [separator, ...parts])));
+sql.join = (fragments: readonly Sql[], separator = ', '): Sql => {
+  const parts: (string | Value)[] = [''];
+  fragments.forEach((fragment, index) => {
+    if (index > 0) append(parts, separator);
+    for (const part of fragment.parts) append(parts, part);
+  });
+  return new Sql(parts);
+};
 
 sql.empty = new Sql([]);

@@ -1,9 +1,11 @@
-import type { Filter, KeyTest } from '../../logic/records/row-filter';
+import type { Filter, KeyTest, Target } from '../../logic/records/row-filter';
+import { keptPlanOf } from '../connection/kept-plan';
 import type { Row } from '../connection/row';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { FilterWriter, firstAtNoEstimatedCost, isPlainJoin } from './filter-writer';
 import type { Position } from './filter-writer';
+import { noneOf } from './walk-sql';
 
 /**
  * How a statement finds the rows that pass. All give the same rows.
@@ -16,12 +18,24 @@ export type Direction = 'up' | 'down' | 'either';
 /** How long a statement looks rows up singly before it reads all the keys instead. */
 const SINGLY_FOR = sql`interval '10 ms'`;
 
-/** A query as a text literal. Without a dollar sign, which Sequelize would rewrite, it can stay readable. */
-function asText(query: Sql): Sql {
-  const text = query.inlined();
-  return text.includes('$') ? sql`${text}` : sql.raw(`'${text.replaceAll("'", "''")}'`);
+/** SQL as a text literal. Without a dollar sign, which Sequelize would rewrite, it can stay readable. */
+function asText(text: string): Sql {
+  const quoted = text.replaceAll("'", "''");
+  if (!text.includes('$')) return sql.raw(`'${quoted}'`);
+  return sql.raw(`E'${quoted.replaceAll('\\', '\\\\').replaceAll('$', '\\x24')}'`);
 }
 
+/** Whether rows are found from grants alone. Where a condition finds them, its values decide the best plan. */
+function startsFromGrants(filter: Filter, passed: readonly Target[] = []): boolean {
+  if (typeof filter === 'boolean') return !filter;
+  const starts = (part: Filter): boolean => startsFromGrants(part, passed);
+  if ('filters' in filter)
+    return filter.type === 'anyOf' ? filter.filters.every(starts) : filter.filters.some(starts);
+  if (filter.type !== 'reaches') return 'search' in filter;
+  return passed.includes(filter.target) || startsFromGrants(filter.target.filter, [...passed, filter.target]);
+}
+
+/** See the functions in the migration. */
 function amongEitherWay(
   writer: FilterWriter,
   schema: Sql,
@@ -29,17 +43,31 @@ function amongEitherWay(
   value: Sql,
   position: Position,
 ): Sql {
-  if (isPlainJoin(test, position) || position === 'negated') return writer.among(test, value, position);
+  if (isPlainJoin(test, position) || (position === 'negated' && test.type !== 'reaches'))
+    return writer.among(test, value, position);
+
+  const keys = writer.keys(test);
+  const inlined = asText(keys.inlined());
+  const plan = startsFromGrants(test) ? sql.join(keptPlanOf(keys).map(asText)) : sql`NULL, ${inlined}, NULL`;
+  const nullOfItsType = sql`CASE WHEN FALSE THEN ${value} END`;
+  const few = sql`${schema}.few_keys(${nullOfItsType}, ${plan}), (SELECT ${schema}.moment() = ${schema}.moment_of_planning())`;
+  const amongAll = sql`${value} IN (SELECT * FROM ${schema}.all_keys(${nullKeyOf(test)}, ${inlined}))`;
+  if (position === 'negated') return sql`${schema}.is_among_excluded(${value}, ${few}, ${amongAll})`;
 
   // A column may be unqualified, as in an UPDATE. Here no table of the look-up can take its name.
   const outer = writer.aliases.next();
   const lookUp = sql`SELECT EXISTS (${writer.lookUp(test, sql.identifier(outer, 'key'))})
     FROM (SELECT ${value} AS key) ${sql.identifier(outer)} OFFSET 0`;
-  const nullOfItsType = sql`CASE WHEN FALSE THEN ${value} END`;
-  return sql`${schema}.is_among(${value},
-    ${schema}.few_keys(${nullOfItsType}, ${asText(writer.keys(test))}),
-    (SELECT clock_timestamp() + ${SINGLY_FOR}), ${firstAtNoEstimatedCost(lookUp)},
-    ${writer.among(test, value, 'alternative')})`;
+  return sql`${schema}.is_among(${value}, ${few},
+    (SELECT clock_timestamp() + ${SINGLY_FOR}), ${firstAtNoEstimatedCost(lookUp)}, ${amongAll})`;
+}
+
+const ID_TYPES = { integer: 'bigint', uuid: 'uuid', text: 'text', char: 'bpchar' } as const;
+
+/** A NULL of the type that a test's keys have. */
+function nullKeyOf(test: KeyTest): Sql {
+  if (test.type === 'reaches') return sql`(${noneOf(test.target.rows, test.target.field)})`;
+  return sql.raw(`NULL::${ID_TYPES[test.search.table.key.type.key ?? 'text']}`);
 }
 
 /** A filter as an SQL condition on a row. `schema` is the library's. */

@@ -42,7 +42,7 @@ export class Aliases {
 export const unionAll = (selects: readonly Sql[]): Sql => sql.join(selects, ' UNION ALL ');
 
 /** A select of no rows, for the type of a column, which only PostgreSQL knows for sure. */
-function noneOf({ table }: Rows, field: string): Sql {
+export function noneOf({ table }: Rows, field: string): Sql {
   return sql`SELECT ${sql.identifier(field)} FROM ${sql.raw(quoteTable(table))} WHERE FALSE`;
 }
 
