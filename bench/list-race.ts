@@ -34,13 +34,12 @@ async function againstBest(
   ours: () => Promise<unknown>,
   others: (() => Promise<unknown>)[],
 ): Promise<Row> {
-  const expected = await ours();
-  for (const other of others) assert.deepEqual(await other(), expected, work);
   const contenders = [ours, ...others];
   const round = await timed(async () => {
-    for (const contender of contenders) await contender();
+    const expected = await ours();
+    for (const other of others) assert.deepEqual(await other(), expected, work);
   });
-  const rounds = Math.max(4, Math.min(200, Math.round(1000 / round)));
+  const rounds = Math.max(3, Math.min(200, Math.round(1500 / round)));
   const [time = NaN, ...rest] = Object.values(await race(rounds, Object.fromEntries(contenders.entries())));
   const best = Math.min(...rest);
   return {

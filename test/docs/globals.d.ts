@@ -16,6 +16,19 @@ declare global {
     status: string;
     createdAt: Date;
   }
+  class Folder extends Model {
+    id: number;
+    ownerId: number;
+    isPrivate: boolean;
+    parent?: Folder;
+    members?: User[];
+  }
+  class Doc extends Model {
+    id: number;
+    folder?: Folder;
+  }
+  const folder: Folder;
+  const doc: Doc;
   const sequelize: Sequelize;
   const terminator: Terminator;
   const app: App;

@@ -7,6 +7,7 @@ jest.setTimeout(180_000);
 test.each([
   ['with names registered, a typo is a compile error', 'registered-names.mts'],
   ['where a model declares its attributes, so is one in matches() or me()', 'conditions.mts'],
+  ['where it declares its associations, so is one in related()', 'relationships.mts'],
   ['without that, names are strings', 'plain-names.mts'],
 ])('%s', (_, file) => {
   expect(typeErrors({ [file]: readFileSync(path.join(__dirname, file), 'utf8') })).toEqual([]);

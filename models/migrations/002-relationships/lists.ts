@@ -29,14 +29,15 @@ export function lists({ s }: MigrationContext): string {
     LANGUAGE plpgsql IMMUTABLE SET jit = off AS $fn$
     DECLARE
       keys ALIAS FOR $0;
-      first_keys text := 'ARRAY(SELECT * FROM (' || query || ') found LIMIT ${String(FEW + 1)})';
+      if_few text := ' FROM (SELECT ARRAY(SELECT * FROM (' || query || ') found LIMIT ${String(FEW + 1)}) AS keys OFFSET 0) found'
+        || ' WHERE cardinality(keys) <= ${String(FEW)}';
     BEGIN
       IF query_digest IS NULL THEN
-        EXECUTE 'SELECT ' || first_keys INTO keys;
+        EXECUTE 'SELECT keys' || if_few INTO keys;
       ELSE
-        keys := ${s}.run_with_kept_plan('few_' || query_digest, 'SELECT to_json(' || first_keys || '::text)', arguments) #>> '{}';
+        keys := ${s}.run_with_kept_plan('few_' || query_digest, 'SELECT to_json(keys::text)' || if_few, arguments) #>> '{}';
       END IF;
-      RETURN CASE WHEN cardinality(keys) <= ${String(FEW)} THEN keys END;
+      RETURN keys;
     EXCEPTION WHEN data_exception THEN
       -- A key that the sample's type cannot hold.
       RETURN NULL;

@@ -175,6 +175,26 @@ describe('changing and inspecting access', () => {
     expect(await (await load('alice', { tenant: 'acme' })).isAuthorized(hasRole('editor'))).toBe(true);
   });
 
+  test('an answer about a record keeps to the tenants and parents that the app tracks', async () => {
+    const { sequelize, terminator, Note } = world;
+    const Page: any = sequelize.define('page', {});
+    Page.belongsTo(Note, { as: 'note' });
+    terminator.track(Page, { parent: 'note' });
+    await Page.sync();
+    await terminator.migrate();
+    const note = await Note.create({ org: 'acme' });
+    const page = await Page.create({ noteId: note.id });
+    await terminator.grant(await terminator.performer('alice'), 'read', { on: note });
+
+    const about = `read --on pages:${page.id} --tenant`;
+    expect((await succeed(`explain performer:alice ${about} acme`)).out).toContain(
+      `which holds pages ${page.id}`,
+    );
+    expect((await succeed(`who-can ${about} acme`)).out).toContain('performer:alice');
+    expect((await succeed(`who-can ${about} other`)).out).not.toContain('performer:alice');
+    expect((await succeed(`explain performer:alice read --on notes:${note.id}`)).out).toContain('Refused');
+  });
+
   test('show lists both ends of a role, and what a performer has by it', async () => {
     await succeed('grant performer:alice role:editor --tenant acme');
     expect(await lines('show role:editor')).toEqual([

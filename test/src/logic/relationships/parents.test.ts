@@ -164,6 +164,25 @@ test('a long cycle ends, and a list of thousands is whole however its rows are l
   expect(await Folder.update({ org: 'A' }, { where })).toEqual([2500]);
 });
 
+test('a list that was planned before a revoke or a denial does not run on the keys that it saw then', async () => {
+  const performer = await someone(async (user) => {
+    for (const id of [1, 5]) await t.grant(user, 'read', { on: folder(id) });
+  });
+  const [statement] = await world.statementsOf(() => listed(performer));
+  const transaction = await world.sequelize.transaction();
+  const run = async (text) =>
+    (await world.sequelize.query(text, { transaction }))[0].map((row: any) => row.id);
+  try {
+    await run(`PREPARE list AS ${statement.replace(/^Executing \(default\): /, '')}`);
+    expect(await run('EXECUTE list')).toEqual([1, 2, 3, 5]);
+    await t.revoke(performer, 'read', { on: folder(5) });
+    await t.deny(performer, 'read', { on: folder(2) });
+    expect(await run('EXECUTE list')).toEqual([1]);
+  } finally {
+    await transaction.rollback();
+  }
+});
+
 test("a check outlives a change to its key's type, and a connection that forgets its plans", async () => {
   const performer = await viewerOf(1);
   const transaction = await world.sequelize.transaction();
