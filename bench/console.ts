@@ -12,7 +12,7 @@ import type { Row } from './report';
 
 type CloudRole = ReturnType<typeof largeCatalogue>[number];
 
-const PERFORMERS = 100_000;
+const PERFORMERS = 50_000;
 const FEW_PERFORMERS = 100;
 /** For each performer. */
 const [GROUPS, POSTS] = [0.1, 0.5];

@@ -16,6 +16,7 @@ import { DENIALS_OF_ROLES, parentDenials } from './parent-denials';
 import { readers } from './readers';
 import { recordReferences } from './record-references';
 import { recordRoles } from './record-roles';
+import { TENANT_INDEXES } from './tenant-indexes';
 
 const parts = [
   readers,
@@ -47,5 +48,6 @@ export const relationships: Migration = {
   indexes: [
     ...Object.entries(GROUP_INDEXES).map(([name, definition]) => ({ table: 'grants', name, definition })),
     DENIALS_OF_ROLES,
+    ...TENANT_INDEXES,
   ],
 };

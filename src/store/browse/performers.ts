@@ -57,18 +57,20 @@ export async function listPerformers(
   const { schema } = runner;
   const { holding = [], tenant = null, among } = filter;
   const counts = sql`g.effect = 'allow' AND ${isLive(Date.now())} AND ${tenant === null ? sql`true` : countsIn(tenant)}`;
-  const has = (grant: Sql): Sql =>
-    sql`p.id IN (SELECT g.holder_performer_id FROM ${schema}.grants g WHERE ${grant} AND ${counts})`;
+  const holdersOf = (grant: Sql): Sql =>
+    sql`SELECT g.holder_performer_id FROM ${schema}.grants g WHERE ${grant} AND ${counts}`;
   const conditions = [among ? sql`p.id = ANY (${keysSql(runner, among)})` : sql`true`];
   for (const key of holding) {
     const { test, isEveryone } = await leadingTo(runner, sql`SELECT ${key}::text`, counts);
-    if (!isEveryone) conditions.push(has(test));
+    if (!isEveryone) conditions.push(sql`p.id IN (${holdersOf(test)})`);
   }
   if (tenant !== null) {
     const groups = sql`SELECT g.holder FROM ${schema}.grants g WHERE g.holder_group_id IS NOT NULL AND g.tenant = ${tenant} AND ${counts}`;
     // What a built-in group holds makes nobody a member of a tenant.
     const { test } = await leadingTo(runner, groups, counts);
-    conditions.push(has(sql`(g.tenant = ${tenant} OR ${test})`));
+    conditions.push(
+      sql`p.id = ANY (ARRAY(${holdersOf(sql`g.tenant = ${tenant}`)} UNION ${holdersOf(test)}))`,
+    );
   }
   return readPerformers(runner, sql`WHERE ${sql.join(conditions, ' AND ')} ORDER BY p.id ${sliceSql(slice)}`);
 }

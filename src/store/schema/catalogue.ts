@@ -52,7 +52,7 @@ export class Catalogue {
     const own = sql`${runner.schema.inlined()}::regnamespace`;
     const ourTriggers = sql`pg_trigger t JOIN pg_proc p ON p.oid = t.tgfoid AND p.pronamespace = ${own}`;
     const index = sql`FROM pg_index i WHERE i.indrelid = c.oid AND i.indisvalid AND i.indkey[0] = a.attnum`;
-    const rows = await runner.rows<{ relation: Relation }>(sql`
+    const rows = await runner.withoutJit().rows<{ relation: Relation }>(sql`
       SELECT json_build_object(
         'oid', c.oid::bigint, 'schema', n.nspname, 'tableName', c.relname, 'kind', c.relkind,
         'isPartition', c.relispartition, 'isVisible', pg_table_is_visible(c.oid),

@@ -138,7 +138,7 @@ function conditionsOf(schema: Sql, selection: AuditSelection, after: string | nu
     actor && ofActor(actor),
     selection.actors && sql.join([sql`false`, ...selection.actors.map(ofActor)], ' OR '),
     actorLike && sql`actor ILIKE ${actorLike}`,
-    tenant && sql`tenant = ${tenant}`,
+    tenant && is(sql`tenant`, sql`${tenant}`),
     newerThan && sql`id > ${newerThan}::bigint`,
     since && sql`at >= ${since}::timestamptz`,
     until && sql`at < ${until}::timestamptz`,
