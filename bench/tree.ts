@@ -12,7 +12,7 @@ import { count, duration, figure, withinFactor } from './report';
 import type { Measure, Row } from './report';
 import { rivals } from './tree-rivals';
 
-const [FOLDERS, DOCS] = [100_000, 1_000_000];
+export const [FOLDERS, DOCS] = [100_000, 1_000_000];
 const ABILITIES = ['read', ...times(99, (index) => `ability${index}`)];
 
 const parentOf = (folder: number): number => Math.floor((folder - 2) / 3.5) + 1;
@@ -33,7 +33,7 @@ function foldersHolding(wanted: number): number[] {
   return chosen;
 }
 
-async function openApp(url: string, way: 'parent' | 'related') {
+export async function openApp(url: string, way: 'parent' | 'related') {
   const instance = await openInstance(url);
   const define = (name: string): ModelStatic<Model> =>
     instance.sequelize.define(name, { title: DataTypes.TEXT }, { timestamps: false, underscored: true });
@@ -53,10 +53,10 @@ async function openApp(url: string, way: 'parent' | 'related') {
   return { ...instance, way, Folder, Doc, mayRead };
 }
 
-type App = Awaited<ReturnType<typeof openApp>>;
+export type App = Awaited<ReturnType<typeof openApp>>;
 
 /** The performer whose key is n sees n documents. */
-async function fill({ sequelize, terminator, Folder }: App): Promise<void> {
+export async function fill({ sequelize, terminator, Folder }: App): Promise<void> {
   await sequelize.sync();
   await terminator.define({
     abilities: ABILITIES,
