@@ -1,5 +1,7 @@
 import type { MigrationContext } from '../migration';
 
+const FEW_MEMBERS = 4;
+
 /**
  * What lists ask about roles on single records, now that groups hold them too. `members` are the keys of a
  * performer and their groups. The functions keep a list's SQL short, and are planned once for each connection.
@@ -15,12 +17,34 @@ export function recordRoles({ s }: MigrationContext): string {
   const ids = 'g.on_id, g.on_integer, g.on_uuid';
 
   return `
-    -- Of the roles that the members hold on records of a type, those that lead to one of the targets.
+    -- Roles that lead to one of the targets: at least all such that the members hold on records of a type.
     CREATE FUNCTION ${s}.roles_leading_to(
       targets text[], with_effect text, members text[], entity_type text, in_tenant text, as_of timestamptz
     ) RETURNS text[] LANGUAGE plpgsql STABLE ${planning} AS $fn$
     DECLARE
-      roles text[] := ARRAY(
+      roles text[];
+      most CONSTANT integer := 2 * cardinality(members);
+      grants_read integer;
+    BEGIN
+      -- For a member of many groups it is quicker to start from the targets, unless very many hold those.
+      IF cardinality(members) > ${String(FEW_MEMBERS)} THEN
+        WITH RECURSIVE above (holder, tenant, leads) AS (
+          SELECT unnest(targets) COLLATE "C", NULL, true
+          UNION
+          SELECT next.* FROM above, LATERAL (
+            SELECT g.holder, g.tenant,
+              g.holder_role_id IS NOT NULL AND (g.role_id IS NOT NULL OR g.effect = with_effect) AND ${counts}
+            FROM ${s}.grants g WHERE g.target = above.holder AND g.holder_performer_id IS NULL AND g.on_type IS NULL OFFSET 0
+          ) next WHERE above.leads
+        )
+        SELECT count(*), array_agg(DISTINCT holder) FILTER (WHERE leads AND starts_with(holder, 'role:'))
+        INTO grants_read, roles FROM (SELECT * FROM above LIMIT most) first;
+        IF grants_read < most THEN
+          RETURN coalesce(roles, '{}');
+        END IF;
+      END IF;
+
+      roles := ARRAY(
         -- One index step for each member and distinct role, however many records it is held on.
         WITH RECURSIVE held (member, role) AS (
           SELECT member, ${nextRole("''")} FROM unnest(members) member
@@ -29,7 +53,6 @@ export function recordRoles({ s }: MigrationContext): string {
         )
         SELECT DISTINCT role FROM held WHERE role IS NOT NULL
       );
-    BEGIN
       IF roles = '{}' THEN
         RETURN roles;
       END IF;

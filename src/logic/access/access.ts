@@ -1,8 +1,10 @@
 import { includes } from './ability-set';
 import type { AbilitySet } from './ability-set';
 import type { Catalogue } from './catalogue';
+import { SELF } from './grant';
 import type { GrantGraph } from './grant';
-import { EffectiveAccess } from './effective-access';
+import { EffectiveAccess, groupsAmong } from './effective-access';
+import { reach } from './meaning';
 
 /**
  * One snapshot of all that a performer can reach in one tenant, expired grants included and grants on
@@ -11,7 +13,7 @@ import { EffectiveAccess } from './effective-access';
 export class Access {
   /** The keys of the groups, roles and plans that some grant leads to, empty ones included. */
   readonly bundles: readonly string[];
-  #addresses: ReadonlySet<string | undefined> | undefined;
+  #everHeld: Pick<EffectiveAccess, 'holders' | 'groups'> | undefined;
   #effective: EffectiveAccess;
   /** The abilities, if nothing is going to expire. */
   readonly #lasting: AbilitySet | undefined;
@@ -27,11 +29,13 @@ export class Access {
     if (this.#effective.until === Infinity) this.#lasting = this.#effective.abilities;
   }
 
-  /** The addresses of the groups that some grant leads to, expired or not. */
-  get everInGroups(): ReadonlySet<string | undefined> {
-    return (this.#addresses ??= new Set(
-      [...this.graph.values()].flat().flatMap(({ bundles }) => bundles.map(({ target }) => target.address)),
-    ));
+  /** What the performer would hold if nothing had expired, which explains a refusal. */
+  get everHeld(): Pick<EffectiveAccess, 'holders' | 'groups'> {
+    if (!this.#everHeld) {
+      const holders = reach(this.graph, SELF, -Infinity);
+      this.#everHeld = { holders, groups: groupsAmong(holders) };
+    }
+    return this.#everHeld;
   }
 
   hasAbility(name: string, clock: () => number): boolean {

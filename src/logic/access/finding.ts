@@ -50,20 +50,20 @@ export function find(access: Access, question: Question, records: RecordGrants, 
 export function findGroup(access: Access, address: string, siteWide: boolean, now: number): Finding {
   const path = groupsHeld(access, siteWide, now).get(address);
   if (path) return { reason: 'granted', path };
-  const lapsed = access.everInGroups.has(address) && groupsHeld(access, siteWide, -Infinity).get(address);
+  const lapsed = groupsHeld(access, siteWide, -Infinity).get(address);
   return lapsed ? { reason: 'expired', path: lapsed } : { reason: 'missing', path: [] };
 }
 
 /** The groups that the performer is in, by address, each with the path to it. */
 export function groupsHeld(access: Access, siteWide: boolean, now: number): ReadonlyMap<string, Path> {
-  if (!siteWide && now !== -Infinity) return access.effective(() => now).groups;
-  return groupsAmong(holdersOf(access, siteWide, now));
+  if (siteWide) return groupsAmong(holdersOf(access, siteWide, now));
+  return (now === -Infinity ? access.everHeld : access.effective(() => now)).groups;
 }
 
 /** The performer and all that they hold without `on`, each with the path to it. */
 export function holdersOf(access: Access, siteWide: boolean, now: number): ReadonlyMap<string, Path> {
   if (siteWide) return reach(access.graph, SELF, now, (grant) => countsIn(grant, null));
-  return now === -Infinity ? reach(access.graph, SELF, now) : access.effective(() => now).holders;
+  return (now === -Infinity ? access.everHeld : access.effective(() => now)).holders;
 }
 
 /** Every unexpired grant and denial that the graph leads to, with where it counts. A role on an entity is spelled out. */
@@ -139,7 +139,7 @@ class Search {
 
   #rolesOnEntity(holder: string, effect: Effect): readonly HeldGrant[] {
     const [parts, onRecords] = [this.access.graph.get(holder), this.records.byHolder.get(holder)];
-    if (!parts && !onRecords) return NONE;
+    if (!onRecords && !parts?.some(({ bundles }) => bundles.some(({ on }) => on))) return NONE;
     return [...(parts ?? NONE).flatMap(({ bundles }) => bundles), ...(onRecords ?? NONE)].filter(
       (grant) => grant.target.kind === 'role' && isOn(grant, this.#scope, effect),
     );

@@ -32,8 +32,14 @@ function textOf(value: unknown): string {
   if (value instanceof Date) return value.toISOString();
   if (!Array.isArray(value))
     throw new TypeError(`A value of type ${typeof value} cannot be written into SQL.`);
-  const items = value.map((item) => (item === null ? 'NULL' : `"${textOf(item).replace(/["\\]/g, '\\$&')}"`));
-  return `{${items.join(',')}}`;
+  return `{${value.map(itemText).join(',')}}`;
+}
+
+/** Quotes are left out where they can be, as each becomes an escape, and a list may name hundreds of groups. */
+function itemText(item: unknown): string {
+  if (item === null) return 'NULL';
+  const text = textOf(item);
+  return /^(?!null$)[\w:.-]+$/i.test(text) ? text : `"${text.replace(/["\\]/g, '\\$&')}"`;
 }
 
 /** An untyped literal, so that PostgreSQL reads it just as it would read the bound value. */

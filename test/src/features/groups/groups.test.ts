@@ -217,6 +217,34 @@ describe('groups', () => {
     await expect(terminator.membersOf(staff, { after: 'group:x' })).rejects.toThrow(/"after"/);
   });
 
+  test.each([0, 30])(
+    'a member of many groups lists by their roles, when %i other roles have the ability',
+    async (others) => {
+      const { terminator, ann, Post } = world;
+      const roles = Object.fromEntries(
+        Array.from({ length: others }, (_, at) => [`other${at}`, { abilities: ['edit'] }]),
+      );
+      await terminator.define({
+        roles: { ...roles, chief: { inherits: ['editor'] }, muted: {}, former: {} },
+      });
+      await terminator.deny(role('muted'), 'edit');
+      await terminator.grant(role('former'), role('editor'), { expiresAt: new Date(0) });
+      const posts = await Post.bulkCreate(Array.from({ length: 6 }, () => ({})));
+      await terminator.grant(
+        ann,
+        posts.map((post) => group(post)),
+      );
+      await terminator.grant(group(posts[0]), role('chief'), { on: posts.slice(0, 3) });
+      await terminator.grant(group(posts[1]), role('muted'), { on: posts[1] });
+      await terminator.grant(group(posts[2]), role('former'), { on: posts[4] });
+      const listed = await Post.findAll({
+        where: (await terminator.load(ann)).where(Post, 'edit'),
+        order: ['id'],
+      });
+      expect(listed.map(({ id }) => id)).toEqual([posts[0].id, posts[2].id]);
+    },
+  );
+
   test('many holders and many records take as many statements as two', async () => {
     const { terminator, Post, statementsOf } = world;
     const posts = await Post.bulkCreate(Array.from({ length: 60 }, () => ({})));
