@@ -62,12 +62,28 @@ const grant = fc
     return new Set([...tenantsOf(g), ofRecord].filter(Boolean)).size <= 1;
   });
 
-const grants = fc.uniqueArray(grant, {
-  minLength: 12,
-  maxLength: 40,
-  size: 'max',
-  selector: (g) => JSON.stringify([g.holder, g.target, g.deny, g.on, tenantsOf(g)]),
-});
+/** Chance alone seldom leads from a performer through two groups to a role on a record. */
+const longPath = fc
+  .tuple(
+    pick(PERFORMERS),
+    pick(['group:g1', 'group:posts#1', 'group:own']),
+    pick(ROLES),
+    pick([undefined, 1, 3]),
+  )
+  .map(([performer, group, role, id]) =>
+    [
+      { holder: performer, target: group },
+      { holder: group, target: 'group:g2' },
+      { holder: 'group:g2', target: `role:${role}`, on: { type: 'posts', id } },
+    ].map((g) => ({ ...g, deny: false, expired: false })),
+  );
+
+const grants = fc
+  .tuple(sometimes(longPath), fc.array(grant, { minLength: 12, maxLength: 36, size: 'max' }))
+  .map(([path = [], others]: any) => {
+    const identityOf = (g) => JSON.stringify([g.holder, g.target, g.deny, g.on, tenantsOf(g)]);
+    return [...new Map<string, any>([...path, ...others].map((g) => [identityOf(g), g])).values()];
+  });
 
 function trees(extraLeaves: any[] = []) {
   const leaf = fc.oneof(
