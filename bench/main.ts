@@ -12,6 +12,7 @@ const PARTS = {
   freshness: undefined,
   'cold-load': undefined,
   records: undefined,
+  'who-can': undefined,
   lists: undefined,
   tree: undefined,
   groups: undefined,

@@ -13,6 +13,8 @@ const countsFor = ({ tenant }: Holders, now: number): Sql => sql`${countsIn(tena
 /** The grants on the records and types in question: of a target itself, or of a role that leads to one. */
 function placedGrants(schema: Sql, holders: Holders, now: number): Sql {
   const { targets, effect } = holders;
+  if (!holders.entityKey)
+    return sql`SELECT holder, holder_performer_id AS id FROM ${schema}.grants WHERE FALSE`;
   const counts = countsFor(holders, now);
   const inRole = sql`g.holder_role_id IS NOT NULL AND ${carriesOver()} AND ${counts}`;
   const start = sql`SELECT g.holder FROM ${schema}.grants g
