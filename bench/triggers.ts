@@ -10,7 +10,7 @@ import type { Measure, Row } from './report';
 
 const BULK = 50_000;
 const USERS = 500_000;
-const ROUNDS = 5;
+const ROUNDS = 3;
 const MODES = [
   { label: '`column: false`', table: 'linked', options: { column: false } },
   { label: 'with the column', table: 'copied', options: {} },
@@ -60,7 +60,7 @@ async function bulkWrites(url: string, client: Client): Promise<Row[]> {
   await terminator.define({ abilities: ['read'] });
   const job = await terminator.performer('job');
   const others = Array.from({ length: 1000 }, (_, index) => entity('granted', -1 - index));
-  for (const on of others) await terminator.grant(job, 'read', { on });
+  await terminator.grant(job, 'read', { on: others });
 
   // The worst statistics: this connection makes its plans while every table is known to be tiny.
   await client.query(`${[...users, ...posts].map((table) => insertUsers(table, 100)).join(';')}; ANALYZE`);

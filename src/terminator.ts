@@ -40,10 +40,10 @@ export interface Terminator extends AuditCalls, GroupCalls, PlanCalls, PolicyCal
   /** Hits, misses and the state of the listener. */
   cacheStats(): CacheStats;
 
-  /** Gives each user of the model a performer, through a unique `performerId`. Call it before `migrate()`. */
+  /** Gives each user of the model a performer, and makes `entity(model, id)` a subject. Call it before `migrate()`. */
   attach(model: ModelStatic<Model>, options?: AttachOptions): void;
   /** Makes this the user's performer. The one that they had stays, with its grants. */
-  link(user: Model, performer: Subject, options?: WriteOptions): Promise<void>;
+  link(user: Model | EntityReference, performer: Subject, options?: WriteOptions): Promise<void>;
   /** Removes a record's grants when it is deleted for good, and keeps it to its tenant. Call it before `migrate()`. */
   track(model: ModelStatic<Model>, options?: TrackOptions): void;
   /** Holds every query of the model to these policies. From then on, one without `performer` throws. */

@@ -4,6 +4,7 @@ import path from 'node:path';
 import { DataTypes } from 'sequelize';
 import { entity } from 'terminator-authz';
 import { singleSignOn } from 'terminator-authz/passport';
+import { runCommand } from '../src/cli/shell';
 import { createDatabase, query } from '../support/database';
 import { openInstance } from '../support/instance';
 
@@ -83,6 +84,46 @@ describe('a database of the first version', () => {
     expect((await t.grantsOn(entity(Post, 1))).items).toEqual([]);
   });
 
+  test('links each user to the performer in their column', async () => {
+    const users = await User.findAll();
+    const loaded = await Promise.all(users.map(({ id }) => t.load(entity(User, id))));
+    expect(loaded.map(({ performerId }) => performerId)).toEqual(users.map(({ performerId }) => performerId));
+    expect(users.length).toBeGreaterThan(1);
+  });
+
+  test('stays right when a first-version server puts its triggers back, until migrate() removes them', async () => {
+    const dump = stored('database.sql').toString();
+    const statements = [
+      /CREATE FUNCTION terminator\.(?:attach|track)_[^]*?AS (\$\w*\$)[^]*?\1;/g,
+      /CREATE TRIGGER "[^"]+" [^;]* ON public\.[^;]*;/g,
+      /ALTER TABLE ONLY public\.users\s[^;]*FOREIGN KEY[^;]*;/g,
+    ].flatMap((pattern) => dump.match(pattern)!);
+    await query(database.url, statements.join('\n').replace(/^CREATE /gm, 'CREATE OR REPLACE '));
+
+    const [user, job] = [await User.create(), await t.performer('job')];
+    expect((await t.load(entity(User, user.id))).performerId).toBe(user.performerId);
+    await query(
+      database.url,
+      `SET terminator.linking = 'on'; UPDATE users SET "performerId" = ${job.id} WHERE id = ${user.id};
+       UPDATE posts SET id = 102 WHERE id = 2`,
+    );
+    await t.migrate();
+    expect((await t.load(entity(User, user.id))).performerId).toBe(job.id);
+    expect((await t.grantsOn(entity(Post, 102))).items).toMatchObject([{ effect: 'deny' }]);
+    expect(await query(database.url, `SELECT FROM pg_proc WHERE proname ~ '^(attach|track)_'`)).toEqual([]);
+  });
+
+  test('shuts first-version servers out once a table with a denial becomes a parent', async () => {
+    const oldestReader = () => query(database.url, 'SELECT max(oldest_reader) FROM terminator.migrations');
+    expect(await oldestReader()).toEqual([{ max: 1 }]);
+    const Comment = instance.sequelize.define('Comment', { org: DataTypes.TEXT });
+    Comment.belongsTo(Post, { as: 'post' });
+    t.track(Comment, { tenant: 'org', parent: 'post' });
+    await Comment.sync();
+    await t.migrate();
+    expect(await oldestReader()).toEqual([{ max: 2 }]);
+  });
+
   test('ends up with the same schema as a new one, so no released migration has been edited', async () => {
     const shape = `
       SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable, column_default, generation_expression) AS part
@@ -119,5 +160,18 @@ test('policy.csv of the first version brings back every grant of its database', 
   await t.migrate();
   await query(database.url, 'DELETE FROM terminator.grants');
   await t.importPolicy(stored('policy.csv'));
+  await expectTheSameDecisions();
+});
+
+test('the command upgrades a database of the first version without its models, and can remove one', async () => {
+  const command = (line: string) => runCommand(line, { env: { DATABASE_URL: database.url } });
+  await query(database.url, stored('database.sql').toString());
+  expect((await command('uninstall --dry-run')).out).toMatch(/users.performerId goes/);
+  expect(await command('setup')).toMatchObject({ code: 0, err: '' });
+  expect(JSON.parse((await command('status --json')).out)).toMatchObject({
+    attached: ['users'],
+    tracked: ['posts'],
+  });
+  expect((await command('doctor')).out).toBe('Everything is in order.\n');
   await expectTheSameDecisions();
 });

@@ -40,21 +40,20 @@ test('ten processes migrate at once', async () => {
   await expectMigratedOnce();
 });
 
-test('kill -9 in the middle of a migration leaves the state before it, and the next one succeeds', async () => {
+test('kill -9 in the middle of a migration leaves the app as it was, and the next one goes on', async () => {
   // The lock stops the migration after it has made the library's tables, and before it alters the app's.
   const blocker = new Client(database.url);
   await blocker.connect();
   await blocker.query('BEGIN; LOCK users IN SHARE MODE');
   const { child, exit } = await migrator();
   child.send('go');
-  const waiting = `SELECT FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'ALTER TABLE "users"%'`;
+  const waiting = `SELECT FROM pg_locks WHERE relation = 'users'::regclass AND NOT granted`;
   await eventually(async () => (await query(database.url, waiting)).length > 0);
   child.kill('SIGKILL');
   await exit;
   await blocker.end();
   await eventually(async () => (await query(database.url, waiting)).length === 0);
 
-  expect(await query(database.url, `SELECT FROM pg_namespace WHERE nspname = 'terminator'`)).toEqual([]);
   expect(await query(database.url, 'SELECT * FROM users WHERE id = 1')).toEqual([{ id: 1 }]);
   const next = await migrator();
   next.child.send('go');

@@ -1,5 +1,5 @@
 /**
- * What a performer is inferred from: a Performer, a loaded performer, or an object with `performer`,
- * `performerId` or `performer_id`, such as an attached user. Never from an object's plain `id`.
+ * What a performer is inferred from: an instance of an attached model, `entity(User, id)`, a Performer, a loaded
+ * performer, or an object with `performer`, `performerId` or `performer_id`. Never from a plain object's `id`.
  */
 export type Subject = object;
