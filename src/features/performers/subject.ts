@@ -84,6 +84,12 @@ export function hasNoPerformer(): NoPerformerError {
 export function identify(core: Core, subject: unknown): UserKey | Key | null {
   const user = core.users.keyOf(subject);
   if (user) return user;
+  // Without our column, a performerId on the instance is the app's own.
+  const users = isRecord(subject) ? core.users.of(modelOf(subject)) : undefined;
+  if (users && users.performerColumn === undefined)
+    throw new NoPerformerError(
+      `This ${users.model.name} has not been saved, or was loaded without its key. ${ADVICE}`,
+    );
   if (!(subject instanceof NamedEntity)) return performerIdOf(core, subject);
   throw new InvalidArgumentError(
     'Only entity(User, id) is a subject, where User was given to terminator.attach() and has a key of one column.',

@@ -110,6 +110,8 @@ describe('the performerId column', () => {
     const { t, User } = deploy({ user: { performerId: DataTypes.INTEGER } });
     await t.migrate();
     expect((await t.load(await User.findByPk(1))).performerId).toBe(1);
+    const keyless = await User.findByPk(1, { attributes: ['performerId'] });
+    await expect(t.load(keyless)).rejects.toMatchObject({ code: 'NO_PERFORMER' });
     expect(await count('users WHERE "performerId" = 2')).toBe(2);
   });
 
