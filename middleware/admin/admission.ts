@@ -8,15 +8,18 @@ import { leavesOf } from '../../src/logic/rules/rule';
 import type { Rule, RuleNode } from '../../src/logic/rules/rule';
 import { inOneTransaction } from '../../src/store/tables/console-transaction';
 
+export function requireSameInstance(core: Core, admin: unknown): void {
+  const db = admin instanceof LoadedPerformerImpl ? LoadedPerformerImpl.stateOf(admin).core.db : undefined;
+  if (db?.sequelize !== core.db.sequelize || db.schema !== core.db.schema)
+    throw new SetupError('OTHER_INSTANCE', 'Give the console and loadPerformer() the same terminator.');
+}
+
 /** The console shows and changes every tenant's grants, so a right that holds in one tenant only is not enough. */
 export function holdingEverywhere(core: Core, rule: RuleNode): Rule {
   return allOf(
     rule,
     calculated(async function holdsWithoutTenant(admin, context) {
-      const db =
-        admin instanceof LoadedPerformerImpl ? LoadedPerformerImpl.stateOf(admin).core.db : undefined;
-      if (db?.sequelize !== core.db.sequelize || db.schema !== core.db.schema)
-        throw new SetupError('OTHER_INSTANCE', 'Give the console and loadPerformer() the same terminator.');
+      requireSameInstance(core, admin);
       return (
         admin.tenant === null || allows(await loadPerformerOf(core, admin, { tenant: null }), rule, context)
       );
@@ -37,10 +40,18 @@ function runsAppCode(rule: RuleNode): boolean {
   );
 }
 
+interface Admission {
+  readonly admin: LoadedPerformerImpl;
+  readonly rule: RuleNode;
+  readonly context: unknown;
+  /** Set if the console shows only this one, and the rule then need not hold without it. */
+  readonly tenant: string | undefined;
+}
+
 /** Makes a change, unless the rules would then refuse the admin. Undefined, with nothing changed, if they would. */
 export async function unlessLockedOut<T>(
   core: Core,
-  { admin, rule, context }: { admin: LoadedPerformerImpl; rule: RuleNode; context: unknown },
+  { admin, rule, context, tenant }: Admission,
   change: (transaction: Transaction) => Promise<T>,
 ): Promise<T | undefined> {
   const areAdmitted = async (selves: readonly (LoadedPerformerImpl | undefined)[]): Promise<boolean> => {
@@ -53,11 +64,11 @@ export async function unlessLockedOut<T>(
   };
 
   try {
-    return await inOneTransaction(core.db, async (transaction) => {
+    return await inOneTransaction(core.db, tenant, async (transaction) => {
       const result = await change(transaction);
       const selves = [];
-      for (const tenant of new Set([admin.tenant, null]))
-        selves.push(await loadById(core, admin.performerId, admin.user, tenant, { transaction }));
+      for (const each of new Set([admin.tenant, tenant ?? null]))
+        selves.push(await loadById(core, admin.performerId, admin.user, each, { transaction }));
       // The app's code may want a connection, and this transaction may hold the only one: it runs afterwards.
       if (runsAppCode(rule)) throw new Trial(selves);
       if (!(await areAdmitted(selves))) throw new Trial(undefined);
@@ -65,6 +76,8 @@ export async function unlessLockedOut<T>(
     });
   } catch (error) {
     if (!(error instanceof Trial)) throw error;
-    return error.selves && (await areAdmitted(error.selves)) ? inOneTransaction(core.db, change) : undefined;
+    return error.selves && (await areAdmitted(error.selves))
+      ? inOneTransaction(core.db, tenant, change)
+      : undefined;
   }
 }

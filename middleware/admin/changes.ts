@@ -11,9 +11,15 @@ const MOST_ENTRIES = 1001;
 /** The most changes that a page lists. */
 export const CHANGES_SHOWN = 10;
 
+/** Whose changes are meant. An undefined tenant is any. */
+export interface Author {
+  readonly actor: string;
+  readonly tenant?: string | undefined;
+}
+
 /** What an actor has done since an entry of the log, newest first. Triggers write it, so it is what really changed. */
-export function changesSince(runner: SqlRunner, actor: string, newerThan: string): Promise<AuditEntry[]> {
-  return listAudit(runner, { actor, newerThan }, null, MOST_ENTRIES);
+export function changesSince(runner: SqlRunner, author: Author, newerThan: string): Promise<AuditEntry[]> {
+  return listAudit(runner, { ...author, newerThan }, null, MOST_ENTRIES);
 }
 
 /** Names those entries in an address, which then cannot put words of its own on a page. */
@@ -22,11 +28,11 @@ export function rangeOf(entries: readonly AuditEntry[]): string | undefined {
   return first && last && `${first.id}-${last.id}`;
 }
 
-export async function changesIn(runner: SqlRunner, actor: string, range: string): Promise<AuditEntry[]> {
+export async function changesIn(runner: SqlRunner, author: Author, range: string): Promise<AuditEntry[]> {
   const [, first, last] = /^(\d{1,18})-(\d{1,18})$/.exec(range) ?? [];
   if (!first || !last) return [];
   const newerThan = String(BigInt(first) - 1n);
-  return listAudit(runner, { actor, newerThan }, String(BigInt(last) + 1n), MOST_ENTRIES);
+  return listAudit(runner, { ...author, newerThan }, String(BigInt(last) + 1n), MOST_ENTRIES);
 }
 
 type Removal = GrantEntry & { readonly before: GrantValues };
@@ -40,7 +46,11 @@ export function canBeUndone(entries: readonly AuditEntry[]): entries is Removal[
 
 /** Puts back the grants and denials that the admin has just removed, with their expiries and limits. */
 export const undoing: Action = async ({ terminator, core }, form, writing) => {
-  const entries = await changesIn(core.db.runner(writing.transaction), writing.actor, form.text('changes'));
+  const entries = await changesIn(
+    core.db.runner(writing.transaction),
+    { actor: writing.actor },
+    form.text('changes'),
+  );
   if (!canBeUndone(entries)) throw invalid('That change cannot be undone here.');
   for (const { holder, target, effect, on, tenant, before } of entries) {
     const options = {

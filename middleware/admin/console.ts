@@ -3,6 +3,7 @@ import { checkText } from '../../src/base/arguments';
 import { SetupError } from '../../src/base/errors';
 import { LIMITS } from '../../src/base/limits';
 import type { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
+import { actorFor } from '../../src/features/delegation/calls';
 import { coreOf } from '../../src/features/instance/core';
 import type { Core } from '../../src/features/instance/core';
 import { adoptStoredTracking } from '../../src/features/instance/stored-tracking';
@@ -11,7 +12,7 @@ import type { RuleNode } from '../../src/logic/rules/rule';
 import { signingKeyOf } from '../../src/store/browse/performers';
 import type { Terminator } from '../../src/terminator';
 import { RequestGuard } from '../adapter/request-guard';
-import { holdingEverywhere, unlessLockedOut } from './admission';
+import { unlessLockedOut } from './admission';
 import { ASSETS } from './assets';
 import { canBeUndone, changesIn, CHANGES_SHOWN } from './changes';
 import { FormToken } from './csrf';
@@ -19,13 +20,10 @@ import { Directory } from './directory';
 import type { Person } from './directory';
 import { Fields, readForm } from './fields';
 import { Address } from './links';
-import { toLogRows } from './log-rows';
 import { checkConsoleOptions } from './options';
 import type { ConsoleOptions } from './options';
-import { NOTICES, SECTIONS } from './page';
-import type { Page, PageRequest, View } from './page';
-import { PAGES } from './pages';
-import { suggest } from './pages/suggestions';
+import { NOTICES } from './page';
+import type { Page, PageRequest, Site, View } from './page';
 import { post } from './posting';
 import { Problem, toProblem } from './problem';
 import { redirect, reply } from './reply';
@@ -62,16 +60,11 @@ interface Sitting<Request> extends Exchange<Request> {
 const SUGGESTIONS = 'suggestions.json';
 const TOKEN = '_console';
 
-/** What a path below the mount point asks for. Undefined if it is not the console's, and so is the app's. */
-export function nameAt(path: string): string | undefined {
-  const name = path.replace(/^\/|\/$/g, '');
-  return name === '' || name === SUGGESTIONS || PAGES.has(name) || ASSETS.has(name) ? name : undefined;
-}
-
 /** The way to a page's own address, from one that differs in a slash or names no page. */
-function correction(name: string, pathname: string, search: string): string | undefined {
+function correction(start: string, name: string, pathname: string, search: string): string | undefined {
   const isFolder = pathname.endsWith('/');
-  if (name === '') return isFolder ? './roles' : `./${pathname.slice(pathname.lastIndexOf('/') + 1)}/roles`;
+  if (name === '')
+    return isFolder ? `./${start}` : `./${pathname.slice(pathname.lastIndexOf('/') + 1)}/${start}`;
   return isFolder ? `../${name}${search}` : undefined;
 }
 
@@ -96,19 +89,28 @@ export class AdminConsole<Request extends object, Handler> {
   readonly #guard: RequestGuard<Request, Handler>;
   readonly #directory: Directory;
 
-  /** `extra` names the options that the adapter reads. */
+  /** `name` is that of the function that the app called. `extra` names the options that the adapter reads. */
   constructor(
-    call: string,
+    readonly name: string,
+    private readonly site: Site,
     private readonly terminator: Terminator,
     private readonly options: ConsoleOptions<Request, Handler>,
     extra: readonly string[] = [],
   ) {
     this.#core = coreOf(terminator);
-    checkConsoleOptions(call, options, extra);
+    checkConsoleOptions(`${name}()`, options, extra);
     const { rules, onDenied, onUnauthenticated } = options;
     this.rule = toRule(rules);
-    this.#guard = new RequestGuard(holdingEverywhere(this.#core, this.rule), { onDenied, onUnauthenticated });
+    this.#guard = new RequestGuard(site.admitting(this.#core, this.rule), { onDenied, onUnauthenticated });
     this.#directory = new Directory(this.#core, options.performers);
+  }
+
+  /** What a path below the mount point asks for. Undefined if it is not the console's, and so is the app's. */
+  nameAt(path: string): string | undefined {
+    const name = path.replace(/^\/|\/$/g, '');
+    return name === '' || name === SUGGESTIONS || this.site.pages.has(name) || ASSETS.has(name)
+      ? name
+      : undefined;
   }
 
   /** A reply, or else a refusal for the adapter to answer as its guards do. */
@@ -117,12 +119,12 @@ export class AdminConsole<Request extends object, Handler> {
     const { allowed, performer: admin, handler } = await this.#guard.evaluator(request);
     if (!allowed || !admin) return { refusal: handler };
 
-    const methods = ['GET', 'HEAD', ...(PAGES.get(name)?.actions ? ['POST'] : [])];
+    const methods = ['GET', 'HEAD', ...(this.site.pages.get(name)?.actions ? ['POST'] : [])];
     if (!methods.includes(raw.method ?? ''))
       return reply(405, 'text/plain', 'Method Not Allowed', { Allow: methods.join(', ') });
     const [pathname = ''] = url.split('?', 1);
     const search = url.slice(pathname.length);
-    const elsewhere = correction(name, pathname, search);
+    const elsewhere = correction(String(Object.keys(this.site.sections)[0]), name, pathname, search);
     if (elsewhere) return redirect(elsewhere);
     const asset = ASSETS.get(name);
     if (asset) return asset;
@@ -137,7 +139,7 @@ export class AdminConsole<Request extends object, Handler> {
     return { ...answer, cookie: sitting.token.setCookie };
   }
 
-  /** Undefined if the admin's performer has just been deleted. */
+  /** Undefined if the admin's performer has just been deleted, or the site does not admit them. */
   async #seat(
     exchange: Exchange<Request>,
     admin: LoadedPerformerImpl,
@@ -145,6 +147,8 @@ export class AdminConsole<Request extends object, Handler> {
     const { request, raw, isSecure } = exchange;
     const { readOnly = false, hiddenFields = usualHiddenFields, title = 'Access', home } = this.options;
     const runner = await this.#core.db.read({});
+    const { admits, sections, hasPageAt } = this.site;
+    if (!(await admits(this.#core, runner, admin))) return undefined;
     const key = await signingKeyOf(runner, admin.performerId);
     const person = await this.#directory.find(runner, admin.performerId);
     if (!key || !person) return undefined;
@@ -153,7 +157,7 @@ export class AdminConsole<Request extends object, Handler> {
     const isReadOnly: unknown = typeof readOnly === 'function' ? await readOnly(request) : readOnly;
     const mayChange = isReadOnly === false;
     const hidden = mayChange ? { ...(await hiddenFields(request)), [TOKEN]: token.value } : {};
-    const frame = { title, home, admin: person, sections: SECTIONS, mayChange, hidden };
+    const frame = { title, home, admin: person, sections, hasPageAt, mayChange, hidden };
     return { ...exchange, admin, person, token, frame };
   }
 
@@ -164,12 +168,15 @@ export class AdminConsole<Request extends object, Handler> {
       terminator: this.terminator,
       core: this.#core,
       directory: this.#directory,
+      site: this.site,
+      admin: sitting.admin,
+      request: sitting.request,
       runner: db.runner(db.transactionOf({})).withoutJit(),
       address: new Address(sitting.name, query),
       query,
     };
-    const page = PAGES.get(sitting.name);
-    if (!page) return reply(200, 'application/json', JSON.stringify(await suggest(pageRequest)));
+    const page = this.site.pages.get(sitting.name);
+    if (!page) return reply(200, 'application/json', JSON.stringify(await this.site.suggest(pageRequest)));
     await adoptStoredTracking(this.#core, pageRequest.runner);
     if (sitting.raw.method === 'POST') return this.#post(sitting, page, pageRequest);
     if (page.download && query.text('format') === 'csv') return page.download(pageRequest);
@@ -182,14 +189,23 @@ export class AdminConsole<Request extends object, Handler> {
   }
 
   /** What the admin's last form did. */
-  async #notice(sitting: Sitting<Request>, { query, runner, directory }: PageRequest): Promise<Children> {
+  async #notice(sitting: Sitting<Request>, pageRequest: PageRequest): Promise<Children> {
+    const { query, runner, site, admin } = pageRequest;
     const text = new Map(Object.entries(NOTICES)).get(query.text('done'));
     if (!text) return null;
     // Deleting a role also removes its grants, which the page before it has listed.
     const range = query.text('done') === 'deleted' ? '' : query.text('changes');
-    const entries = range ? await changesIn(runner, await this.#actor(sitting), range) : [];
-    const rows = await toLogRows(directory, entries.slice(0, CHANGES_SHOWN));
-    return jsx(Notice, { text, rows, total: entries.length, undo: canBeUndone(entries) ? range : undefined });
+    const tenant = site.tenantOf(admin);
+    const entries = range
+      ? await changesIn(runner, { actor: await this.#actor(sitting), tenant }, range)
+      : [];
+    const rows = await site.logRows(pageRequest, entries.slice(0, CHANGES_SHOWN));
+    return jsx(Notice, {
+      text,
+      rows,
+      total: entries.length,
+      undo: site.undo && canBeUndone(entries) ? range : undefined,
+    });
   }
 
   async #post(sitting: Sitting<Request>, page: Page, pageRequest: PageRequest): Promise<Reply> {
@@ -202,14 +218,20 @@ export class AdminConsole<Request extends object, Handler> {
       filled: form.entries().filter(([name]) => !Object.hasOwn(frame.hidden, name)),
       actor: await this.#actor(sitting),
       unlessLockedOut: (change) =>
-        unlessLockedOut(this.#core, { admin, rule: this.rule, context: request }, change),
+        unlessLockedOut(
+          this.#core,
+          { admin, rule: this.rule, context: request, tenant: this.site.tenantOf(admin) },
+          change,
+        ),
     });
     return typeof result === 'string'
       ? redirect(result)
       : html(toPageContext(frame, pageRequest.address, form), result);
   }
 
-  async #actor({ request, person }: Sitting<Request>): Promise<string> {
+  async #actor({ request, person, admin }: Sitting<Request>): Promise<string> {
+    // In one tenant every change is delegated, and is logged as delegation logs it.
+    if (this.site.tenantOf(admin) !== undefined) return actorFor(admin.performerId);
     if (!this.options.actor) return actorOf(person);
     const actor = await this.options.actor(request);
     try {

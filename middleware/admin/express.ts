@@ -2,18 +2,14 @@ import type { Terminator } from '../../src/terminator';
 import { refuse } from '../express/guards';
 import { markGuardedHandler } from '../adapter/marks';
 import { toError } from '../adapter/request-guard';
-import { AdminConsole, nameAt } from './console';
+import { AdminConsole } from './console';
 import type { ConsoleOptions } from './options';
 import type { ExpressHandler, ExpressRequest } from './peer-types';
+import { WHOLE_SITE } from './site';
 
-/** The admin console for Express. Mount it with `app.use(path, …)`, after `loadPerformer`. */
-export function adminConsole(
-  terminator: Terminator,
-  options: ConsoleOptions<ExpressRequest, ExpressHandler>,
-): ExpressHandler {
-  const admin = new AdminConsole('adminConsole()', terminator, options);
-  return markGuardedHandler<ExpressHandler>(function adminConsole(req, res, next) {
-    const name = nameAt(req.path);
+export function onExpress(admin: AdminConsole<ExpressRequest, ExpressHandler>): ExpressHandler {
+  const handler: ExpressHandler = (req, res, next) => {
+    const name = admin.nameAt(req.path);
     if (name === undefined) {
       next();
       return;
@@ -29,5 +25,14 @@ export function adminConsole(
         res.status(answer.status).set(answer.headers).send(answer.body);
       })
       .catch((error: unknown) => next(toError(error)));
-  }, admin.rule);
+  };
+  return markGuardedHandler(Object.defineProperty(handler, 'name', { value: admin.name }), admin.rule);
+}
+
+/** The admin console for Express. Mount it with `app.use(path, …)`, after `loadPerformer`. */
+export function adminConsole(
+  terminator: Terminator,
+  options: ConsoleOptions<ExpressRequest, ExpressHandler>,
+): ExpressHandler {
+  return onExpress(new AdminConsole('adminConsole', WHOLE_SITE, terminator, options));
 }

@@ -4,28 +4,29 @@ import type { Terminator } from '../../src/terminator';
 import { refuse } from '../koa/guards';
 import { markGuardedHandler } from '../adapter/marks';
 import { toError } from '../adapter/request-guard';
-import { AdminConsole, nameAt } from './console';
+import { AdminConsole } from './console';
 import type { ConsoleOptions } from './options';
 import type { KoaContext, KoaHandler } from './peer-types';
+import { WHOLE_SITE } from './site';
 
 interface KoaConsoleOptions extends ConsoleOptions<KoaContext, KoaHandler> {
   /** Where it answers, such as `/admin/access`. Under `koa-mount`, `/`. */
   readonly path: string;
 }
 
-function toPrefix(path: unknown): string {
+function toPrefix(call: string, path: unknown): string {
   if (typeof path === 'string' && /^\/[^?#]*$/.test(path)) return path.replace(/\/$/, '');
   throw new InvalidArgumentError(
-    `koaAdminConsole() needs a "path" such as '/admin/access', or '/' under koa-mount, but got ${show(path)}.`,
+    `${call}() needs a "path" such as '/admin/access', or '/' under koa-mount, but got ${show(path)}.`,
   );
 }
 
-/** The admin console for Koa. Mount it with `app.use(…)`, after `loadPerformer`. */
-export function koaAdminConsole(terminator: Terminator, options: KoaConsoleOptions): KoaHandler {
-  const admin = new AdminConsole('koaAdminConsole()', terminator, options, ['path']);
-  const prefix = toPrefix(options.path);
-  return markGuardedHandler<KoaHandler>(async function koaAdminConsole(ctx, next) {
-    const name = `${ctx.path}/`.startsWith(`${prefix}/`) ? nameAt(ctx.path.slice(prefix.length)) : undefined;
+export function onKoa(admin: AdminConsole<KoaContext, KoaHandler>, path: unknown): KoaHandler {
+  const prefix = toPrefix(admin.name, path);
+  const handler: KoaHandler = async (ctx, next) => {
+    const name = `${ctx.path}/`.startsWith(`${prefix}/`)
+      ? admin.nameAt(ctx.path.slice(prefix.length))
+      : undefined;
     if (name === undefined) {
       await next();
       return;
@@ -42,5 +43,11 @@ export function koaAdminConsole(terminator: Terminator, options: KoaConsoleOptio
     ctx.status = answer.status;
     ctx.set(answer.headers);
     ctx.body = answer.body;
-  }, admin.rule);
+  };
+  return markGuardedHandler(Object.defineProperty(handler, 'name', { value: admin.name }), admin.rule);
+}
+
+/** The admin console for Koa. Mount it with `app.use(…)`, after `loadPerformer`. */
+export function koaAdminConsole(terminator: Terminator, options: KoaConsoleOptions): KoaHandler {
+  return onKoa(new AdminConsole('koaAdminConsole', WHOLE_SITE, terminator, options, ['path']), options.path);
 }

@@ -1,4 +1,7 @@
 import type { Transaction } from 'sequelize';
+import type { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
+import type { Rule, RuleNode } from '../../src/logic/rules/rule';
+import type { AuditEntry } from '../../src/store/tables/audit-entry';
 import type { Core } from '../../src/features/instance/core';
 import type { WriteOptions } from '../../src/store/connection/database';
 import type { SqlRunner } from '../../src/store/connection/sql-runner';
@@ -6,6 +9,7 @@ import type { Terminator } from '../../src/terminator';
 import type { Directory } from './directory';
 import type { Fields } from './fields';
 import type { Address, Destination } from './links';
+import type { LogRow } from './log-rows';
 import type { Problem } from './problem';
 import type { Reply } from './reply';
 import type { Children } from './views/jsx-runtime';
@@ -15,6 +19,10 @@ export interface PageRequest {
   readonly terminator: Terminator;
   readonly core: Core;
   readonly directory: Directory;
+  readonly site: Site;
+  readonly admin: LoadedPerformerImpl;
+  /** Express's `req` or Koa's `ctx`, for the app's own functions. */
+  readonly request: object;
   /** For reading. */
   readonly runner: SqlRunner;
   readonly address: Address;
@@ -90,4 +98,23 @@ export interface Page {
   /** By the form's field `do`. */
   readonly actions?: Readonly<Record<string, Action>>;
   readonly preparations?: Readonly<Record<string, Preparation>>;
+}
+
+/** What one kind of console consists of, and how far it sees. */
+export interface Site {
+  readonly pages: ReadonlyMap<string, Page>;
+  /** The first is where it starts. */
+  readonly sections: Readonly<Record<string, string>>;
+  /** The app's rule, with what the console adds to it. */
+  readonly admitting: (core: Core, rule: RuleNode) => Rule;
+  /** A last condition, which is read from the database. */
+  readonly admits: (core: Core, runner: SqlRunner, admin: LoadedPerformerImpl) => Promise<boolean>;
+  /** The one tenant that it shows. Undefined for all of them. */
+  readonly tenantOf: (admin: LoadedPerformerImpl) => string | undefined;
+  /** A link to anything else is shown as text. */
+  readonly hasPageAt: (href: string) => boolean;
+  readonly suggest: (pageRequest: PageRequest) => Promise<string[]>;
+  readonly logRows: (pageRequest: PageRequest, entries: readonly AuditEntry[]) => Promise<LogRow[]>;
+  /** Takes a removal back, on no one's authority. */
+  readonly undo?: Action;
 }

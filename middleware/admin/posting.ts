@@ -2,12 +2,11 @@ import type { Transaction } from 'sequelize';
 import { newestEntryId } from '../../src/store/browse/audit';
 import type { AuditEntry } from '../../src/store/tables/audit-entry';
 import { inOneTransaction } from '../../src/store/tables/console-transaction';
-import { CHANGES_SHOWN, changesSince, rangeOf, undoing } from './changes';
+import { CHANGES_SHOWN, changesSince, rangeOf } from './changes';
 import { CONCERNS, review } from './concerns';
 import type { Concern } from './concerns';
 import type { Fields } from './fields';
 import { href } from './links';
-import { toLogRows } from './log-rows';
 import type { Action, Outcome, Page, PageRequest, View } from './page';
 import { CONFLICT, invalid, toProblem } from './problem';
 import type { Pairs } from './views/context';
@@ -39,13 +38,13 @@ class Unconfirmed extends Error {
 
 async function askAbout(
   { concerns, entries }: Unconfirmed,
-  { directory }: PageRequest,
+  pageRequest: PageRequest,
   filled: Pairs,
 ): Promise<View> {
   const title = 'Is this what you mean?';
   const content = jsx(ConfirmationPage, {
     title,
-    rows: await toLogRows(directory, entries.slice(0, CHANGES_SHOWN)),
+    rows: await pageRequest.site.logRows(pageRequest, entries.slice(0, CHANGES_SHOWN)),
     total: entries.length,
     warnings: concerns.map((concern) => CONCERNS[concern]),
     fields: [...filled, [SURE, 'yes']],
@@ -57,7 +56,8 @@ async function actionOf(page: Page, pageRequest: PageRequest, form: Fields): Pro
   const chosen = <T>(choices: Readonly<Record<string, T>> = {}): T | undefined =>
     new Map(Object.entries(choices)).get(form.text('do'));
   const action =
-    chosen({ ...page.actions, undo: undoing }) ?? (await chosen(page.preparations)?.(pageRequest, form));
+    chosen({ ...page.actions, undo: pageRequest.site.undo }) ??
+    (await chosen(page.preparations)?.(pageRequest, form));
   if (!action) throw invalid('This page has no such form.');
   return action;
 }
@@ -66,6 +66,7 @@ async function actionOf(page: Page, pageRequest: PageRequest, form: Fields): Pro
 export async function post(page: Page, pageRequest: PageRequest, posting: Posting): Promise<string | View> {
   const { form, filled, actor } = posting;
   const { db } = pageRequest.core;
+  const tenant = pageRequest.site.tenantOf(pageRequest.admin);
 
   const changing =
     (action: Action) =>
@@ -77,7 +78,7 @@ export async function post(page: Page, pageRequest: PageRequest, posting: Postin
         actor,
         reason: form.text('reason') || undefined,
       });
-      const made = await changesSince(runner, actor, before);
+      const made = await changesSince(runner, { actor, tenant }, before);
       const { concerns, entries } = review(made);
       if (outcome.asks && concerns.length > 0 && !form.has(SURE)) throw new Unconfirmed(concerns, entries);
       const notice = made.length === 0 ? (outcome.ifUnchanged ?? outcome.notice) : outcome.notice;
@@ -87,7 +88,7 @@ export async function post(page: Page, pageRequest: PageRequest, posting: Postin
   try {
     const change = changing(await actionOf(page, pageRequest, form));
     const outcome = await (form.has(LOCK_ME_OUT)
-      ? inOneTransaction(db, change)
+      ? inOneTransaction(db, tenant, change)
       : posting.unlessLockedOut(change));
     if (outcome) {
       const { next, notice: done, changes } = outcome;

@@ -1,4 +1,5 @@
 import {
+  ForbiddenError,
   InheritanceError,
   InvalidArgumentError,
   NoPerformerError,
@@ -31,6 +32,7 @@ export function gone(what: string): Problem {
 /** Every other error is the app's to handle, and is thrown again. */
 export function toProblem(error: unknown): Problem {
   if (error instanceof Problem) return error;
+  if (error instanceof ForbiddenError && error.code === 'ESCALATION') return new Problem(403, error.message);
   if (error instanceof NoPerformerError) return gone('That performer');
   if (error instanceof InvalidArgumentError || error instanceof InheritanceError)
     return invalid(error.message);

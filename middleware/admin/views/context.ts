@@ -10,6 +10,7 @@ export interface Frame {
   readonly admin: Link;
   /** The navigation: a label for each page in it. The first is where the console starts. */
   readonly sections: Readonly<Record<string, string>>;
+  readonly hasPageAt: (href: string) => boolean;
   readonly mayChange: boolean;
   /** What every form that changes something has to send. */
   readonly hidden: Readonly<Record<string, string>>;

@@ -2,6 +2,7 @@ import type { Person } from '../directory';
 import type { Link, Pager } from '../links';
 import type { Quota } from '../quotas';
 import type { Step } from '../wording';
+import { currentPage } from './context';
 import type { Children } from './jsx-runtime';
 
 interface HeadingProps {
@@ -60,11 +61,14 @@ export function ButtonLink({ href, children }: { href: string; children: string 
 
 export function Name({ to: { kind, href, text } }: { to: Link }) {
   const showsKind = kind !== undefined && kind !== 'ability' && kind !== 'performer';
-  return (
-    <a class={kind ? `name ${kind}` : 'name'} href={href}>
-      {showsKind && <span class="kind">{kind} </span>}
-      {text}
+  const className = kind ? `name ${kind}` : 'name';
+  const words = [showsKind && <span class="kind">{kind} </span>, text];
+  return currentPage().hasPageAt(href) ? (
+    <a class={className} href={href}>
+      {words}
     </a>
+  ) : (
+    <span class={className}>{words}</span>
   );
 }
 
@@ -128,7 +132,7 @@ export function Marks({ isDenial, isExpired, terms = [] }: Partial<Step>) {
       {isExpired && [' ', <span class="badge warn">expired</span>]}
       {terms.map((term) => [
         ' ',
-        term.href ? (
+        term.href && currentPage().hasPageAt(term.href) ? (
           <a class="term" href={term.href}>
             {term.text}
           </a>

@@ -25,7 +25,7 @@ export interface Verdict {
   readonly onRecords?: Listing<ShownGrant> | undefined;
 }
 
-function VerdictCard({ person, verdict }: { person: Person; verdict: Verdict }) {
+export function VerdictCard({ person, verdict }: { person: Person; verdict: Verdict }) {
   const { allowed, words, reason, steps, quota, note, caveat, way = [] } = verdict;
   const qualified = quota?.isUsedUp ? 'Limit reached' : caveat && `Allowed, ${caveat}`;
   return (
