@@ -59,6 +59,7 @@ module.exports = {
   moduleNameMapper: {
     '^terminator-authz$': '<rootDir>/src/index.ts',
     '^terminator-authz/client$': '<rootDir>/src/client.ts',
+    '^terminator-authz/testing$': '<rootDir>/src/testing/index.ts',
     '^terminator-authz/(express|koa|graphql|passport|admin)$': '<rootDir>/middleware/$1/index.ts',
     ...otherPeers,
   },
