@@ -1,9 +1,9 @@
 import { Model } from 'sequelize';
-import type { NonAttribute } from 'sequelize';
+import type { InferAttributes, NonAttribute } from 'sequelize';
 import { entity, hasRole, matches, policy, related } from 'terminator-authz';
 import type { Policy } from 'terminator-authz';
 
-class Member extends Model {
+class Member extends Model<InferAttributes<Member>> {
   declare level: string;
 }
 class Folder extends Model {
@@ -42,3 +42,4 @@ policy<Doc>((doc) => [
 policy<Member>((member) => related(member, 'anything.at.all', mayView));
 related(entity(Doc, 1), 'folder', mayView);
 related(() => Doc.findByPk(1), 'folder', mayView);
+policy<Member>((member) => related(member, 'team', (team) => matches(team, { name: 'a' })));

@@ -6,7 +6,7 @@ import type { EntityReference } from '../records/types';
 import { toEntityOperand } from './operand';
 import type { Loader } from './operand';
 import { definitionOf } from './policy';
-import type { Reference } from './policy';
+import type { Policy, Reference } from './policy';
 import { build } from './rule';
 import type { Rule, Rules } from './rule';
 
@@ -40,10 +40,7 @@ export type RelatedRecord<M, Path extends string> =
         : never;
 
 /** A policy, or a plain function, that gives the rules for a related record. */
-export type RelatedPolicy<M> = {
-  // Declared as a method so that, where the models do not say which record it is, a policy for any will do.
-  rulesFor(record: Reference<[M] extends [never] ? Model : M>): Rules;
-}['rulesFor'];
+export type RelatedPolicy<M> = (record: Reference<[M] extends [never] ? Model : M>) => Rules;
 
 /**
  * Some record that the associations in `path` reach passes the policy. Without a policy, some record is
@@ -53,6 +50,12 @@ export function related<M extends Model, const Path extends string>(
   entity: M | Loader<M> | Reference<M> | EntityReference,
   path: Path extends AssociationPath<M, Path> ? Path : AssociationPath<M, Path>,
   ...policy: [] | [policy: RelatedPolicy<RelatedRecord<M, Path>>]
+): Rule;
+/** Where the models do not say which record the path leads to, a policy for any will do. */
+export function related<M extends Model, const Path extends string, Target extends Model>(
+  entity: M | Loader<M> | Reference<M> | EntityReference,
+  path: Path extends AssociationPath<M, Path> ? Path : AssociationPath<M, Path>,
+  policy: [RelatedRecord<M, Path>] extends [never] ? Policy<Target> : never,
 ): Rule;
 export function related(entity: unknown, path: unknown, ...policy: unknown[]): Rule {
   const operand = toEntityOperand('related()', entity);
