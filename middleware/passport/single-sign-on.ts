@@ -21,11 +21,11 @@ export interface SingleSignOn<Account = Model, Profile = unknown> {
   verify<Args extends unknown[]>(
     identify: (...args: Args) => Identified<Profile> | PromiseLike<Identified<Profile>>,
   ): (...args: [...Args, done: Done<Account>]) => void;
-  /** Finds or creates the account and brings its roles up to date. Null if it may not sign in. */
+  /** Finds or creates the account and brings its roles and memberships up to date. Null if it may not sign in. */
   signIn(identity: Identity<Profile>, options?: WriteOptions): Promise<Account | null>;
   /** Lets an existing user or performer sign in as this identity. Rejects if it is somebody else's. */
   link(subject: Subject, identity: Identity, options?: WriteOptions): Promise<void>;
-  /** Removes the identity and the roles that came from its issuer. False if the subject did not have it. */
+  /** Removes the identity and the roles and memberships that came from its issuer. False if the subject did not have it. */
   unlink(subject: Subject, identity: Identity, options?: WriteOptions): Promise<boolean>;
   /** The subject's identities, in order of issuer. */
   identitiesOf(subject: Subject, options?: ReadOptions): Promise<{ issuer: string; subject: string }[]>;
@@ -50,7 +50,7 @@ function toVerifyCallback(accounts: Accounts, identify: (...args: never[]) => un
   return Object.defineProperty(verify, 'length', { value: identify.length + 1 });
 }
 
-/** Connects any Passport strategy to performers: accounts, default roles, and roles that follow groups. */
+/** Connects any Passport strategy to performers: accounts, default roles, and access that follows the provider's groups. */
 export function singleSignOn<Account extends Model = Model, Profile = unknown>(
   terminator: Terminator,
   options: SingleSignOnOptions<Account, Profile> = {},

@@ -5,7 +5,7 @@ import { LIMITS } from './limits';
 /**
  * Augment this to have names checked at compile time:
  * `declare module 'terminator-authz' { interface Register { roles: 'admin' | 'editor' } }`.
- * It takes `abilities`, `roles`, `plans`, `user` (the type of `performer.user`) and `context`
+ * It takes `abilities`, `roles`, `plans`, `groups`, `user` (the type of `performer.user`) and `context`
  * (what loaders and calculated rules receive).
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type -- filled by augmentation
@@ -17,6 +17,8 @@ export type AbilityName = Register extends { abilities: infer Name extends strin
 export type RoleName = Register extends { roles: infer Name extends string } ? Name : string;
 /** A plan's name: a string, unless `Register` lists them. */
 export type PlanName = Register extends { plans: infer Name extends string } ? Name : string;
+/** The name of a group that has no tenant: a string, unless `Register` lists them. */
+export type GroupName = Register extends { groups: infer Name extends string } ? Name : string;
 /** Covers every ability whose name starts with what comes before the `*`. */
 export type AbilityPattern = '*' | `${string}${'.' | ':' | '/'}*`;
 /** What can be granted or denied by name. */

@@ -1,11 +1,14 @@
 import { Command, CommanderError } from 'commander';
 import { InvalidArgumentError, TerminatorError } from '../base/errors';
 import { PolicyFileError } from '../features/notation/problems';
+import { inOwnWords } from './advice';
 import { addAuditCommands } from './commands/audit';
 import { addDefineCommand } from './commands/define';
+import { addDeleteCommand } from './commands/delete';
 import { addDoctorCommand } from './commands/doctor';
 import { addGrantCommands } from './commands/grant';
 import { addInstallCommand } from './commands/install';
+import { addMembersCommand } from './commands/members';
 import { addPolicyCommands } from './commands/policy';
 import { addQuestionCommands } from './commands/questions';
 import { addSetupCommands } from './commands/setup';
@@ -22,23 +25,18 @@ const FAILED = 1;
 const MISUSED = 2;
 
 const HELP = `
-Holders:  performer:IDENTIFIER, performer#KEY, role:NAME, plan:NAME
-Targets:  ability:NAME, role:NAME, plan:NAME
+Holders:  user:COLUMN=VALUE, performer:IDENTIFIER, performer#KEY, role:NAME, plan:NAME, or a group
+Targets:  ability:NAME, role:NAME, plan:NAME, or a group
+Groups:   group:NAME, group@TENANT:NAME, group#TABLE:ID, group:signedIn, group:public
 
 Examples:
   export DATABASE_URL=postgres://localhost/blog
   terminator setup
   terminator define role:editor ability:posts.edit
   terminator grant role:editor ability:posts.edit
-  terminator grant performer:alice role:editor --expires 30d
-  terminator explain performer:alice ability:posts.edit
+  terminator grant user:email=ada@example.com role:editor --expires 30d
+  terminator explain user:email=ada@example.com ability:posts.edit
   terminator help grant`;
-
-/** The library's advice is for programmers. */
-const ADVICE = [
-  ['with terminator.define().', 'with "terminator define".'],
-  ['Call await terminator.migrate(), or run "npx terminator setup".', 'Run "terminator setup".'],
-] as const;
 
 /** Errors quote the arguments that they refuse, so a misplaced URL must get no further. */
 function refuseStrayPasswords(args: readonly string[]): void {
@@ -54,7 +52,7 @@ function refuseStrayPasswords(args: readonly string[]): void {
 
 async function report(terminal: Terminal, error: unknown, json: boolean): Promise<number> {
   const original = error instanceof Error ? error.message : String(error);
-  const message = ADVICE.reduce((text, [from, to]) => text.replace(from, to), original);
+  const message = inOwnWords(original);
   const code = error instanceof TerminatorError ? error.code : 'FAILED';
   const problems = error instanceof PolicyFileError ? error.problems : undefined;
   await terminal.note(
@@ -86,7 +84,9 @@ export async function run(args: readonly string[], shell: Shell, version: string
   addUninstallCommand(invocation);
   addDefineCommand(invocation);
   addGrantCommands(invocation);
+  addDeleteCommand(invocation);
   addShowCommand(invocation);
+  addMembersCommand(invocation);
   addQuestionCommands(invocation);
   addAuditCommands(invocation);
   addTypesCommand(invocation);

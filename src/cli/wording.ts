@@ -1,5 +1,8 @@
 import type { Effect, Limit } from '../logic/access/grant';
-import { formatDate, formatLimit, formatOn, quote } from '../features/notation/notation';
+import { groupAt } from '../logic/access/group';
+import type { Page } from '../features/instance/pages';
+import { formatDate, formatLimit, formatName, formatOn, quote } from '../features/notation/notation';
+import { readableNames } from '../features/notation/users';
 import type { GrantTerms } from '../features/policy-files/types';
 import { findNamedGrants } from '../store/browse/grant-search';
 import type { GrantFilter } from '../store/browse/grant-search';
@@ -8,6 +11,8 @@ import type { SqlRunner } from '../store/connection/sql-runner';
 /** What tells one grant from another, written as in a policy file. */
 export interface GrantName {
   readonly holder: string;
+  /** The holder as `user:COLUMN=VALUE`, where that is what they are known by. */
+  readonly user?: string | undefined;
   readonly target: string;
   readonly effect: Effect;
   readonly on: string | null;
@@ -24,13 +29,43 @@ export function writeTerms(expiresAt: Date | null, limit: Limit | null): Omit<Gr
   return { expiresAt: expiresAt && formatDate(expiresAt), limit: limit && formatLimit(limit) };
 }
 
+function written(end: string): string {
+  return end.startsWith('group:') ? formatName(groupAt(end.slice('group:'.length))) : end;
+}
+
+/** Names the items of one page at a time, with users by something readable. */
+export class ReadableNames<Item> {
+  #users = new Map<string, string>();
+
+  constructor(
+    private readonly runner: SqlRunner,
+    private readonly nameOf: (item: Item) => string,
+  ) {}
+
+  async learn<Listed extends Item>(page: Page<Listed>): Promise<Page<Listed>> {
+    this.#users = await readableNames(this.runner, page.items.map(this.nameOf));
+    return page;
+  }
+
+  of(item: Item): string {
+    const name = this.nameOf(item);
+    return this.#users.get(name) ?? name;
+  }
+}
+
 export async function listedGrants(runner: SqlRunner, filter: GrantFilter): Promise<ListedGrant[]> {
-  return (await findNamedGrants(runner, filter)).map(({ holder, target, row }) => {
+  const grants = await findNamedGrants(runner, filter);
+  const users = await readableNames(
+    runner,
+    grants.map(({ holder }) => holder),
+  );
+  return grants.map(({ holder, target, row }) => {
     const [, effect, type, id, tenant, expiry, limit] = row;
     const end = Number(expiry ?? Infinity);
     const terms = writeTerms(end > LAST_DATE ? null : new Date(Math.max(end, -LAST_DATE)), limit);
     const on = type === null ? null : formatOn({ type, id });
-    return { holder, target, effect, on, tenant, ...terms, expired: end <= Date.now() };
+    const ends = { holder: written(holder), user: users.get(holder), target: written(target) };
+    return { ...ends, effect, on, tenant, ...terms, expired: end <= Date.now() };
   });
 }
 
@@ -48,14 +83,15 @@ export function describeScope({ on, tenant }: Pick<GrantName, 'on' | 'tenant'>):
 }
 
 export function describeGrant(grant: GrantName): string {
-  const verb = grant.effect === 'deny' ? 'is denied' : 'has';
-  return `${word(grant.holder)} ${verb} ${word(grant.target)}${describeScope(grant)}`;
+  const verb = grant.effect === 'deny' ? 'is denied' : grant.target.startsWith('group') ? 'is in' : 'has';
+  return `${word(grant.user ?? grant.holder)} ${verb} ${word(grant.target)}${describeScope(grant)}`;
 }
 
 /** The values that are set, or for a change those that differ, each with its old and new value. */
 export function describeValues(before: object | null, after: object | null): string {
   const valueIn = (values: object | null, key: string): string | undefined => {
     const value = (values as Record<string, unknown> | null)?.[key] ?? undefined;
+    if (Array.isArray(value)) return `[${value.map((each) => word(String(each))).join(', ')}]`;
     return typeof value === 'string' ? word(value) : JSON.stringify(value);
   };
   const parts = Object.keys({ ...before, ...after }).flatMap((key) => {

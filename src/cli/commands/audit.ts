@@ -1,8 +1,7 @@
 import type { AuditOptions } from '../../features/audit/calls';
 import type { AuditEntry, GrantValues } from '../../store/tables/audit-entry';
 import { InvalidArgumentError } from '../../base/errors';
-import { plan, role } from '../../features/grants/references';
-import type { NameReference } from '../../features/grants/references';
+import type { Holder, TargetReference } from '../../features/grants/references';
 import {
   formatName,
   formatOn,
@@ -12,19 +11,19 @@ import {
   quote,
 } from '../../features/notation/notation';
 import type { HolderNotation } from '../../features/notation/notation';
-import type { Invocation } from '../invocation';
+import type { Connection, Invocation } from '../invocation';
 import { authorOf, jsonOption, parsePast, valued, withAuthor } from '../options';
 import type { AuthorFlags } from '../options';
 import { printPages, withPaging } from '../paging';
 import type { PageFlags } from '../paging';
-import { toTarget } from '../references';
-import { counted, describeGrant, describeValues, word, writeTerms } from '../wording';
+import { findPerformer, toTarget } from '../references';
+import { counted, describeGrant, describeValues, ReadableNames, word, writeTerms } from '../wording';
 
 const NEWEST = 50;
 
 interface AuditFlags extends PageFlags, Pick<AuditOptions, 'actor' | 'since' | 'until'> {
   readonly holder?: HolderNotation;
-  readonly target?: NameReference;
+  readonly target?: TargetReference;
 }
 
 interface PruneFlags extends AuthorFlags {
@@ -33,10 +32,16 @@ interface PruneFlags extends AuthorFlags {
   readonly json?: boolean;
 }
 
-function describeChange(entry: AuditEntry): string {
+function holderOf(entry: AuditEntry): string {
+  if (entry.kind === 'definition') return '';
+  const { holder } = entry;
+  return holder.kind === 'performer' ? formatPerformer(holder.id, holder.name) : formatName(holder);
+}
+
+function describeChange(entry: AuditEntry, holder: string): string {
   if (entry.kind === 'link') {
-    const { holder, target } = entry;
-    return `${word(formatPerformer(holder.id, holder.name))} is ${target.kind} ${word(target.name)}`;
+    const { target } = entry;
+    return `${word(holderOf(entry))} is ${target.kind} ${word(target.name)}`;
   }
   const target = formatName(entry.target);
   if (entry.kind === 'definition') {
@@ -46,43 +51,44 @@ function describeChange(entry: AuditEntry): string {
       word(target) + describeValues(before && { ...before, ...hidden }, after && { ...after, ...hidden })
     );
   }
-  const { holder, effect, on, tenant, before, after } = entry;
+  const { effect, on, tenant, before, after } = entry;
   const terms = (values: GrantValues | null): object | null =>
     values && { ...writeTerms(values.expiresAt, values.limit), source: values.source };
-  const name = holder.kind === 'performer' ? formatPerformer(holder.id, holder.name) : formatName(holder);
-  const grant = describeGrant({ holder: name, target, effect, on: on && formatOn(on), tenant });
+  const grant = describeGrant({ holder, target, effect, on: on && formatOn(on), tenant });
   return grant + describeValues(terms(before), terms(after));
 }
 
-function describeEntry(entry: AuditEntry): string {
+function describeEntry(entry: AuditEntry, holder: string): string {
   const { at, action, actor, reason, databaseUser } = entry;
   const who = actor === null ? `database user ${word(databaseUser)}` : word(actor);
   const why = reason === null ? '' : `: ${quote(reason)}`;
-  return `${at.toISOString()}  ${action.padEnd(7)}  ${describeChange(entry)}  by ${who}${why}`;
+  return `${at.toISOString()}  ${action.padEnd(7)}  ${describeChange(entry, holder)}  by ${who}${why}`;
 }
 
-/** Nothing is looked up, as the log names what is long gone. */
-function toFilter(holder: HolderNotation): AuditOptions['holder'] {
-  if (holder.kind !== 'performer') return { role, plan }[holder.kind](holder.name);
+/** Only a user is looked up, as the log names what is long gone. */
+async function toFilter({ runner }: Connection, holder: HolderNotation): Promise<AuditOptions['holder']> {
+  if (holder.kind !== 'performer') return toTarget(holder) as Holder;
+  if ('user' in holder) return { performerId: (await findPerformer(runner, holder)).id };
   return 'identifier' in holder ? { identifier: holder.identifier } : { performerId: holder.key };
 }
 
 async function audit(invocation: Invocation, flags: AuditFlags): Promise<void> {
   const { holder, target, actor, since, until, limit = NEWEST } = flags;
+  const connection = await invocation.connect();
   const filters = {
-    holder: holder && toFilter(holder),
+    holder: holder && (await toFilter(connection, holder)),
     target: target && toTarget(target),
     actor,
     since,
     until,
   };
-  const { terminator } = await invocation.connect();
+  const names = new ReadableNames(connection.runner, holderOf);
   await printPages(
     invocation.terminal,
     { ...flags, limit },
     {
-      read: (page) => terminator.audit({ ...filters, ...page }),
-      describe: describeEntry,
+      read: async (page) => names.learn(await connection.terminator.audit({ ...filters, ...page })),
+      describe: (entry) => describeEntry(entry, names.of(entry)),
       none: 'No entries.',
     },
   );
@@ -116,12 +122,16 @@ async function prune(invocation: Invocation, flags: PruneFlags): Promise<void> {
 export function addAuditCommands(invocation: Invocation): void {
   const reading = invocation
     .command('audit', 'list changes to grants and definitions, newest first', [
-      'audit --holder performer:alice --target role:admin',
+      'audit --holder user:email=ada@example.com --target role:admin',
       'audit --since 7d --limit all --json',
     ])
     .addOption(valued('--holder <holder>', "changes to this holder's own grants", parseHolder))
     .addOption(
-      valued('--target <target>', 'changes to this ability, role or plan, or grants of it', parseTarget),
+      valued(
+        '--target <target>',
+        'changes to this ability, role, plan or group, or grants of it',
+        parseTarget,
+      ),
     )
     .addOption(valued('--actor <name>', 'changes that this actor made'))
     .addOption(valued('--since <time>', 'from a date, or from a span ago such as 7d', parsePast))

@@ -3,6 +3,7 @@ import path from 'node:path';
 import { InvalidArgumentError, TerminatorError } from '../../base/errors';
 import { isPattern, NAME_KINDS, PLURALS } from '../../base/names';
 import { quote } from '../../features/notation/notation';
+import { listNamedGroups, readCovers } from '../../store/browse/grant-search';
 import { listDefinitions } from '../../store/schema/status';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import type { Invocation } from '../invocation';
@@ -15,15 +16,25 @@ interface Flags {
   readonly check?: boolean;
 }
 
+function member(key: string, names: readonly string[]): string {
+  return `    ${key}:${names.map((name) => `\n      | ${quote(name)}`).join('') || ' never'};`;
+}
+
 async function declarations(runner: SqlRunner): Promise<string> {
   const members = [];
   for (const kind of NAME_KINDS) {
     const names = (await listDefinitions(runner, kind))
       .map(({ identifier }) => identifier)
       .filter((name) => kind !== 'ability' || !isPattern(name));
-    const union = names.map((name) => `\n      | ${quote(name)}`).join('');
-    members.push(`    ${PLURALS[kind]}:${union || ' never'};`);
+    members.push(member(PLURALS[kind], names));
   }
+  // Left out where there are none, so that a file written before there were any is still up to date.
+  const groups = (await listNamedGroups(runner, null)).map(({ identifier }) => identifier);
+  if (groups.length > 0) members.push(member('groups', groups));
+  const covers = [...(await readCovers(runner))].map(
+    ([ability, tables]) => `      ${quote(ability)}: ${tables.map(quote).join(' | ')};`,
+  );
+  if (covers.length > 0) members.push('    covers: {', ...covers, '    };');
   return `${HEADER}
 import 'terminator-authz';
 

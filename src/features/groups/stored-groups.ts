@@ -25,7 +25,7 @@ export function notTracked(type: string): InvalidArgumentError {
 }
 
 /** An instance without the app's models, such as the command's, goes by what `migrate()` recorded. */
-async function trackedTable(
+export async function trackedTable(
   { tracking }: Core,
   runner: SqlRunner,
   type: string,
@@ -39,7 +39,7 @@ async function trackedTable(
   return recorded && { ...recorded, keyColumn: String(recorded.keyColumns[0]) };
 }
 
-function idsByType(records: readonly EntityKey[]): Map<string, string[]> {
+export function idsByType(records: readonly EntityKey[]): Map<string, string[]> {
   const byType = new Map<string, string[]>();
   for (const { type, id } of records) {
     if (id !== null && !byType.get(type)?.push(id)) byType.set(type, [id]);

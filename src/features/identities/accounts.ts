@@ -19,21 +19,16 @@ import { createPerformer, lockPerformer } from '../../store/tables/performers';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { checkIdentity } from './identity';
 import type { CheckedIdentity, Identity } from './identity';
-import {
-  addRoles,
-  differences,
-  findRoles,
-  followProvider,
-  toRoleMapper,
-  toWantedRoles,
-} from './provided-roles';
-import type { GroupRoles, ProvidedRole, WantedRole } from './provided-roles';
+import { addProvided, differences, findProvided, followProvider, resolve } from './provided-grants';
+import type { Wanted } from './provided-grants';
+import { toMapper, toMappedList } from './mapping';
+import type { GroupRoles, ProvidedRole, Mapped } from './mapping';
 import { findUser, performerOfNewUser } from './users';
 
 export interface SingleSignOnOptions<Account = Model, Profile = unknown> {
-  /** Given once, with a performer's first identity. From then on they are like roles granted by hand. */
+  /** Given once, with a performer's first identity. From then on they are like what is granted by hand. */
   readonly defaultRoles?: readonly ProvidedRole[];
-  /** The roles that follow the provider's groups at each login. Left out, a login changes no role. */
+  /** The roles and memberships that follow the provider's groups at each login. Left out, a login changes none. */
   readonly groups?: GroupRoles<Profile>;
   /**
    * Gives the app's user for an identity that is not known yet, or null to refuse it. Pass `transaction`
@@ -49,8 +44,8 @@ const ACTOR = 'single sign-on';
 
 /** Leads from outside identities to performers and the app's users. */
 export class Accounts {
-  readonly #defaultRoles: readonly WantedRole[];
-  readonly #rolesOf: ReturnType<typeof toRoleMapper> | undefined;
+  readonly #defaults: readonly Mapped[];
+  readonly #map: ReturnType<typeof toMapper> | undefined;
   readonly #createUser: SingleSignOnOptions['createUser'];
 
   constructor(
@@ -60,8 +55,8 @@ export class Accounts {
     checkOptions('singleSignOn()', options, ['defaultRoles', 'groups', 'createUser']);
     // Present but undefined is a mistake: it would keep roles for good, or let everybody in.
     if ('createUser' in options) checkFunction('The option "createUser"', options.createUser);
-    this.#rolesOf = 'groups' in options ? toRoleMapper(options.groups) : undefined;
-    this.#defaultRoles = toWantedRoles('The option "defaultRoles"', options.defaultRoles ?? []);
+    this.#map = 'groups' in options ? toMapper(options.groups) : undefined;
+    this.#defaults = toMappedList('The option "defaultRoles"', options.defaultRoles ?? []);
     this.#createUser = options.createUser;
   }
 
@@ -72,7 +67,8 @@ export class Accounts {
     const transaction = core.db.transactionOf(options);
     const write = { ...options, actor: checkText('The actor', options.actor ?? ACTOR), transaction };
     const runner = core.db.runner(transaction);
-    const wanted = await this.#rolesOf?.(identity);
+    const mapped = await this.#map?.(identity);
+    const wanted = mapped && (await resolve(core, runner, mapped));
 
     let known = await findIdentity(runner, identity);
     if (!known) {
@@ -84,9 +80,11 @@ export class Accounts {
     const user = await findUser(core, performer.id, transaction);
     if (user === 'hidden' || (!user && this.#createUser)) return null;
 
-    // A bearer token signs in with every request, so nothing is written or locked unless a role changes.
+    // A bearer token signs in with every request, so nothing is written or locked unless a grant changes.
     if (wanted && differences(known, identity.issuer, wanted)) {
-      const isStillLinked = await core.db.write(write, (own) => follow(own, identity, performer.id, wanted));
+      const isStillLinked = await core.db.write(write, (own) =>
+        follow(core, own, identity, performer.id, wanted),
+      );
       if (!isStillLinked) return null;
     }
     return user ?? toPerformer(core, performer);
@@ -118,11 +116,7 @@ export class Accounts {
   }
 
   /** A first login. Another at the same moment waits, and then finds the identity there. */
-  async #register(
-    identity: CheckedIdentity,
-    wanted: readonly WantedRole[],
-    write: WriteOptions,
-  ): Promise<void> {
+  async #register(identity: CheckedIdentity, wanted: readonly Wanted[], write: WriteOptions): Promise<void> {
     const { db } = this.core;
     const isNew = async (runner: SqlRunner): Promise<boolean> => {
       await lockIdentity(runner, identity);
@@ -130,7 +124,7 @@ export class Accounts {
     };
     const enrol = async (runner: SqlRunner, performerId: Key): Promise<void> => {
       await this.#add(runner, identity, performerId);
-      if (this.#rolesOf) await follow(runner, identity, performerId, wanted);
+      if (this.#map) await follow(this.core, runner, identity, performerId, wanted);
     };
 
     const createUser = this.#createUser;
@@ -144,7 +138,8 @@ export class Accounts {
     // The app's code runs outside our write: writes in one transaction take turns, and it may make its own.
     const withUser = async (runner: SqlRunner): Promise<void> => {
       if (!(await isNew(runner))) return;
-      await findRoles(runner, [...this.#defaultRoles, ...wanted]);
+      const defaults = await resolve(this.core, runner, this.#defaults);
+      await findProvided(this.core, runner, [...defaults, ...wanted], 'read');
       const transaction = runner.transaction as Transaction;
       const performerId = await performerOfNewUser(
         this.core,
@@ -168,20 +163,22 @@ export class Accounts {
         'This identity belongs to another performer. Unlink it from them first.',
       );
     }
-    if (earlier.length === 0) await addRoles(runner, performerId, this.#defaultRoles, null);
+    if (earlier.length > 0) return;
+    await addProvided(this.core, runner, performerId, await resolve(this.core, runner, this.#defaults), null);
   }
 }
 
-/** Brings the roles up to date. False if the identity has been unlinked from the performer meanwhile. */
+/** Brings the roles and memberships up to date. False if the identity has been unlinked from the performer meanwhile. */
 async function follow(
+  core: Core,
   runner: SqlRunner,
   identity: IdentityKey,
   performerId: Key,
-  wanted: readonly WantedRole[],
+  wanted: readonly Wanted[],
 ): Promise<boolean> {
   await lockPerformer(runner, performerId);
   const known = await findIdentity(runner, identity);
   if (known?.performer.id !== performerId) return false;
-  await followProvider(runner, known, identity.issuer, wanted);
+  await followProvider(core, runner, known, identity.issuer, wanted);
   return true;
 }

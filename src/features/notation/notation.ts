@@ -2,19 +2,30 @@ import type { Key } from '../../../models';
 import type { Effect, Limit, EntityKey } from '../../logic/access/grant';
 import { checkName, checkText, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
-import type { BundleReference, NameReference } from '../grants/references';
+import { groupOfRecord, namedGroup } from '../../logic/access/group';
+import type { GroupInfo } from '../../logic/access/group';
+import type { Kind } from '../../logic/access/kinds';
+import type { BundleReference, TargetReference } from '../grants/references';
 import { toLimit } from '../grants/terms';
+import { LIMITS } from '../../base/limits';
 import { checkNameOf, NAME_KINDS } from '../../base/names';
 import { formatDate, parseDate } from './dates';
 
 export { formatDate, parseDate };
 
-/** `performer:IDENTIFIER`, or by key: `performer#42`, and in a file `performer#42/FINGERPRINT`. */
+/** One of the app's users, by a unique column. Where several tables have the column, it is `TABLE.COLUMN`. */
+export interface UserName {
+  readonly column: string;
+  readonly value: string;
+}
+
+/** `user:COLUMN=VALUE`, `performer:IDENTIFIER`, or by key: `performer#42`, and in a file `performer#42/FINGERPRINT`. */
 export type PerformerNotation =
+  | { readonly kind: 'performer'; readonly user: UserName }
   | { readonly kind: 'performer'; readonly identifier: string }
   | { readonly kind: 'performer'; readonly key: string; readonly fingerprint?: string | undefined };
 
-export type HolderNotation = BundleReference | PerformerNotation;
+export type HolderNotation = BundleReference | GroupInfo | PerformerNotation;
 
 /** All that follows the first colon is the name, so a name needs no escapes. */
 function split(text: string): [kind: string, name: string] {
@@ -29,6 +40,53 @@ export function parseFingerprint(text: string): string {
   );
 }
 
+/** `COLUMN=VALUE`, with or without `user:` before it. */
+export function parseUser(text: string): UserName {
+  const [, column, value] = /^(?:user\s*:)?([^=]+)=(.*)$/is.exec(text.trim()) ?? [];
+  if (column === undefined || value === undefined) {
+    throw new InvalidArgumentError(
+      `${show(text)} names no user. Write user:COLUMN=VALUE with a unique column, as in user:email=ada@example.com or user:id=7.`,
+    );
+  }
+  return {
+    column: checkName("The user's column", column.trim()),
+    value: checkText(`The user's ${column.trim()}`, unquote(value.trim()), LIMITS.prose),
+  };
+}
+
+export function formatUser({ column, value }: UserName): string {
+  return `user:${column}=${quoteIfTrimmed(value)}`;
+}
+
+/** `TABLE:ID`. */
+export function parseRecordGroup(text: string): GroupInfo {
+  const { type, id } = parseOn(text);
+  if (id !== null) return groupOfRecord(type, id);
+  throw new InvalidArgumentError(`Only one record has a group, but ${show(text)} has no id. Write TABLE:ID.`);
+}
+
+/** `group:NAME`, a tenant's own `group@TENANT:NAME`, or a record's `group#TABLE:ID`. Undefined for other text. */
+export function parseGroup(text: string): GroupInfo | undefined {
+  const [, mark, rest = ''] = /^group\s*([:@#])(.*)$/is.exec(text.trim()) ?? [];
+  if (mark === undefined) return undefined;
+  if (mark === '#') return parseRecordGroup(rest);
+  if (mark === ':') return namedGroup(checkName("The group's name", rest.trim()));
+  const [, tenant, name] =
+    /^\s*("(?:[^"\\]|\\.)*"|[^:"]*)\s*:(.*)$/s.exec(checkText('The group', rest, 4000)) ?? [];
+  if (tenant === undefined || name === undefined)
+    throw new InvalidArgumentError(`${show(text)} is not a tenant's group. Write group@TENANT:NAME.`);
+  return namedGroup(
+    checkName("The group's name", name.trim()),
+    checkText('The tenant', unquote(tenant.trim())),
+  );
+}
+
+function formatGroup({ name, tenant, record }: GroupInfo): string {
+  if (record) return `group#${formatOn(record)}`;
+  if (tenant === null) return `group:${name}`;
+  return `group@${/[:"]/.test(tenant) ? quote(tenant) : quoteIfTrimmed(tenant)}:${name}`;
+}
+
 /** Whether a key suits the schema's `idType` is left to the caller. */
 export function parseHolder(text: string): HolderNotation {
   const [, key, fingerprint] = /^performer#([\w-]{1,64})(?:\/(.*))?$/i.exec(text.trim()) ?? [];
@@ -39,24 +97,33 @@ export function parseHolder(text: string): HolderNotation {
   }
   const [kind, name] = split(text);
   if (kind === 'performer') return { kind, identifier: checkName("The performer's identifier", name) };
+  if (kind === 'user') return { kind: 'performer', user: parseUser(text) };
   if (kind === 'role' || kind === 'plan') return { kind, name: checkNameOf(kind, name) };
+  const group = parseGroup(text);
+  if (group) return group;
   throw new InvalidArgumentError(
-    `${show(text)} is not a holder. Write performer:IDENTIFIER, performer#KEY, role:NAME or plan:NAME.`,
+    `${show(text)} is not a holder. Write user:COLUMN=VALUE, performer:IDENTIFIER, performer#KEY, group:NAME, role:NAME or plan:NAME.`,
   );
 }
 
-export function parseTarget(text: string): NameReference {
+export function parseTarget(text: string): TargetReference {
   const [prefix, name] = split(text);
   const kind = NAME_KINDS.find((each) => each === prefix);
-  if (kind) return { kind, name: checkNameOf(kind, name) };
+  const target = kind ? { kind, name: checkNameOf(kind, name) } : parseGroup(text);
+  if (target) return target;
   throw new InvalidArgumentError(
-    `${show(text)} is not a target. Write ability:NAME, role:NAME or plan:NAME.`,
+    `${show(text)} is not a target. Write ability:NAME, role:NAME, plan:NAME or group:NAME.`,
   );
 }
 
-/** An ability, role or plan, as a target or a holder. */
-export function formatName({ kind, name }: { kind: NameReference['kind'] | 'group'; name: string }): string {
-  return `${kind}:${name}`;
+/** An ability, role, plan or group, as a target or a holder. */
+export function formatName(reference: TargetReference): string {
+  return reference.kind === 'group' ? formatGroup(reference) : `${reference.kind}:${reference.name}`;
+}
+
+/** Of what `formatName` or `formatPerformer` wrote. */
+export function kindOf(written: string): Kind {
+  return written.slice(0, written.search(/[:#@]/)) as Kind;
 }
 
 /** By identifier where there is one. */
@@ -79,6 +146,11 @@ export function quote(text: string): string {
   return escapeUnseen(JSON.stringify(text));
 }
 
+/** In quotes where reading would otherwise change it. */
+function quoteIfTrimmed(text: string): string {
+  return /^["\s]|\s$|\p{Cc}/u.test(text) ? quote(text) : text;
+}
+
 export function escapeUnseen(json: string): string {
   return json.replace(
     /[\u007f-\u00a0\u00ad\u200b\u200e\u200f\u2028-\u202e\u2060-\u2069\ufeff\ufffd-\uffff]/g,
@@ -99,7 +171,7 @@ export function parseOn(text: string): EntityKey {
 
 export function formatOn({ type, id }: EntityKey): string {
   const table = type.replace(/[\\:]/g, '\\$&');
-  return id === null ? table : `${table}:${/^["\s]|\s$|\p{Cc}/u.test(id) ? quote(id) : id}`;
+  return id === null ? table : `${table}:${quoteIfTrimmed(id)}`;
 }
 
 /** `100`, `100/day` or `100/month`, each with `/tenant` after it for a count that a tenant shares. */

@@ -1,14 +1,24 @@
 import { TerminatorError } from '../../base/errors';
 import { NAME_KINDS } from '../../base/names';
 import type { NameKind } from '../../base/names';
+import { addressOf, namedGroup } from '../../logic/access/group';
 import { findIds, putDefinitions } from '../../store/tables/definitions';
 import { changeGrants } from '../../store/tables/grants';
-import type { HolderKind, NewGrant } from '../../store/tables/grants';
-import { deleteDefinitions, insertIdentities, insertPerformers } from '../../store/tables/policy-writing';
+import type { NewGrant } from '../../store/tables/grants';
+import { putGroups } from '../../store/tables/groups';
+import {
+  deleteDefinitions,
+  deleteGroups,
+  insertIdentities,
+  insertPerformers,
+} from '../../store/tables/policy-writing';
 import type { SqlRunner } from '../../store/connection/sql-runner';
+import { StoredGroups } from '../groups/stored-groups';
+import type { Core } from '../instance/core';
 import type { ImportPlan } from './difference';
-import { formatName, parseLimit } from '../notation/notation';
+import { formatName, kindOf, parseGroup, parseLimit } from '../notation/notation';
 import { nameOf } from './roster';
+import { isGroup } from './stored-policy';
 import type { PolicyGrant } from './stored-policy';
 
 const GRANTS_IN_STATEMENT = 20_000;
@@ -24,6 +34,7 @@ class Writer {
   readonly #ids: Map<string, string>;
 
   constructor(
+    private readonly core: Core,
     private readonly runner: SqlRunner,
     private readonly plan: ImportPlan,
   ) {
@@ -35,12 +46,38 @@ class Writer {
     const namesOf = (wanted: string): string[] =>
       changes.filter(({ action }) => action === wanted).map(({ identifier }) => identifier);
     const rows = changes.flatMap(({ identifier, after }) =>
-      after ? { identifier, name: after.name, display: JSON.stringify(after.display) } : [],
+      after
+        ? { identifier, name: after.name, display: JSON.stringify(after.display), covers: after.covers ?? [] }
+        : [],
     );
     await deleteDefinitions(this.runner, kind, namesOf('remove'));
     await putDefinitions(this.runner, kind, rows);
     for (const [name, id] of await findIds(this.runner, kind, namesOf('add')))
       this.#ids.set(formatName({ kind, name }), id);
+  }
+
+  async groups(): Promise<void> {
+    const { groups: changes, added } = this.plan.comparison;
+    const named = changes.map(({ identifier, tenant, after }) => ({
+      group: namedGroup(identifier, tenant),
+      after,
+    }));
+    await deleteGroups(
+      this.runner,
+      named.flatMap(({ group, after }) => (after ? [] : addressOf(group))),
+    );
+    await putGroups(
+      this.runner,
+      named.flatMap(({ group, after }) => (after ? { group, name: after.name } : [])),
+    );
+
+    const ends = new Set(added.flatMap(({ holder, target }) => [holder, target].filter(isGroup)));
+    const used = [...ends].flatMap((written) => parseGroup(written) ?? []);
+    const stored = await StoredGroups.find(this.core, this.runner, used, 'add');
+    for (const group of used) {
+      const id = stored.of(group)?.id;
+      if (id !== undefined) this.#ids.set(formatName(group), id);
+    }
   }
 
   async performers(): Promise<void> {
@@ -55,14 +92,15 @@ class Writer {
       throw changedMeanwhile();
   }
 
-  row({ holder, target, effect, on, tenant, terms: { expiresAt, limit, source } }: PolicyGrant): NewGrant {
-    const kindOf = (written: string): string => written.slice(0, written.search(/[:#]/));
+  row({ holder, target, effect, on, tenant, tenantIsImplied, terms }: PolicyGrant): NewGrant {
+    const { expiresAt, limit, source } = terms;
     return {
-      holder: { kind: kindOf(holder) as HolderKind, id: this.#idOf(holder) },
-      target: { kind: kindOf(target) as NameKind, id: this.#idOf(target) },
+      holder: { kind: kindOf(holder), id: this.#idOf(holder) } as NewGrant['holder'],
+      target: { kind: kindOf(target), id: this.#idOf(target) } as NewGrant['target'],
       effect,
       on,
       tenant,
+      tenantIsImplied,
       expiresAt,
       limit: limit === null ? null : parseLimit(limit),
       source,
@@ -78,12 +116,13 @@ class Writer {
 
 /** Removes before it adds, so that a file can turn an inheritance round. */
 export async function applyPlan(
+  core: Core,
   runner: SqlRunner,
   plan: ImportPlan,
   onProgress: (done: number, total: number) => void,
 ): Promise<void> {
   const { added, changed, removed } = plan.comparison;
-  const writer = new Writer(runner, plan);
+  const writer = new Writer(core, runner, plan);
   const total = added.length + changed.length + removed.length;
   let done = 0;
   const inParts = async <Grant>(grants: readonly Grant[], write: (part: Grant[]) => Promise<void>) => {
@@ -98,6 +137,7 @@ export async function applyPlan(
   onProgress(done, total);
   await inParts(removed, (part) => changeGrants(runner, { remove: rows(part) }));
   for (const kind of NAME_KINDS) await writer.definitions(kind);
+  await writer.groups();
   await writer.performers();
   await inParts(changed, (part) =>
     changeGrants(runner, { put: rows(part), overwrite: ['expiresAt', 'limit', 'source'] }),

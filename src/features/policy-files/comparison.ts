@@ -1,15 +1,19 @@
-import { isDeepStrictEqual } from 'node:util';
 import { show, suggestion } from '../../base/arguments';
-import type { NameReference } from '../grants/references';
-import { isPattern, NAME_KINDS, PLURALS } from '../../base/names';
+import type { BundleReference, NameReference, TargetReference } from '../grants/references';
+import { isPattern, PLURALS } from '../../base/names';
+import { namedGroup } from '../../logic/access/group';
+import type { GroupInfo } from '../../logic/access/group';
+import { coversGroup } from './coverage';
 import type { Coverage } from './coverage';
+import { compareDefinitions, compareGroups, isDefined } from './definition-changes';
 import { checkInheritance } from './inheritance';
 import { formatName } from '../notation/notation';
 import type { GrantEntry, PolicyFile } from './policy-file';
+import type { Resolved } from './resolution';
 import type { Roster } from './roster';
-import { byText, identityOf, isAbility, isPerformer, NO_TERMS, sortGrants } from './stored-policy';
+import { identityOf, isAbility, isGroup, isPerformer, NO_TERMS, sortGrants } from './stored-policy';
 import type { PolicyGrant, StoredGrant, StoredPolicy } from './stored-policy';
-import type { DefinitionChange, DefinitionTerms, GrantTerms } from './types';
+import type { DefinitionChange, GrantTerms, GroupChange } from './types';
 
 const TERMS = ['expiresAt', 'limit', 'source'] as const;
 
@@ -23,25 +27,28 @@ interface WantedGrant extends Omit<PolicyGrant, 'terms'> {
 
 /** What has to be written for the stored policy to say what a file says. Faults go to the file's problems. */
 export class Comparison {
-  readonly definitions: DefinitionChange[] = [];
+  readonly definitions: readonly DefinitionChange[];
+  readonly groups: readonly GroupChange[];
   readonly added: (PolicyGrant & { readonly line: number })[] = [];
   readonly changed: (PolicyGrant & { readonly before: GrantTerms })[] = [];
   removed: StoredGrant[] = [];
   /** Patterns that the file grants without listing them. */
   readonly #patterns = new Set<string>();
   readonly #unknown = new Map<string, string>();
+  readonly #listedGroups: ReadonlySet<string>;
 
   /** `pruned` is what may be removed. */
   constructor(
     private readonly file: PolicyFile,
+    private readonly resolved: Resolved,
     private readonly stored: StoredPolicy,
     private readonly roster: Roster,
     private readonly pruned: Coverage,
-  ) {}
-
-  compare(grants: readonly GrantEntry[]): void {
-    const wanted = this.#wanted(grants);
-    this.#compareDefinitions();
+  ) {
+    this.#listedGroups = new Set(resolved.groups.map(({ group }) => formatName(group)));
+    const wanted = this.#wanted(resolved.grants);
+    this.definitions = compareDefinitions(file, resolved, this.#patterns, stored, pruned);
+    this.groups = compareGroups(resolved, stored, pruned);
     const kept = this.#compareGrants(wanted);
 
     const gone = this.removedNames();
@@ -49,12 +56,19 @@ export class Comparison {
       ({ holder, target }) =>
         !isAbility(target) && !isPerformer(holder) && !gone.has(holder) && !gone.has(target),
     );
-    checkInheritance(links, this.file.problems);
+    checkInheritance(
+      links.filter(({ holder }) => !isGroup(holder)),
+      file.problems,
+    );
+    checkInheritance(
+      links.filter(({ target }) => isGroup(target)),
+      file.problems,
+    );
   }
 
   removedNames(): Set<string> {
-    const removed = this.definitions.filter(({ action }) => action === 'remove');
-    return new Set(removed.map(({ kind, identifier }) => formatName({ kind, name: identifier })));
+    const removed = [...this.definitions, ...this.groups].filter(({ action }) => action === 'remove');
+    return new Set(removed.map((change) => formatName(referenceOf(change))));
   }
 
   /** Adds those of these grants that go with a removed definition. */
@@ -70,7 +84,7 @@ export class Comparison {
   #wanted(grants: readonly GrantEntry[]): Map<string, WantedGrant> {
     const wanted = new Map<string, WantedGrant>();
     for (const entry of grants) {
-      const { line, effect, on, tenant, terms } = entry;
+      const { line, effect, on, tenant, tenantIsImplied, terms } = entry;
       const holder =
         entry.holder.kind === 'performer'
           ? this.roster.names.get(entry.holder)
@@ -78,7 +92,7 @@ export class Comparison {
       const target = this.#name(entry.target, line);
       if (holder === undefined || target === undefined) continue;
 
-      const grant = { line, holder, target, effect, on, tenant, terms };
+      const grant = { line, holder, target, effect, on, tenant, tenantIsImplied, terms };
       const identity = identityOf(grant);
       const first = wanted.get(identity);
       const differing = first && TERMS.find((term) => first.terms[term] !== terms[term]);
@@ -93,7 +107,8 @@ export class Comparison {
   }
 
   /** As it is written, or undefined if it would not be defined after the import. */
-  #name(reference: NameReference, line: number): string | undefined {
+  #name(reference: TargetReference, line: number): string | undefined {
+    if (reference.kind === 'group') return this.#group(reference, line);
     const { kind, name } = reference;
     if (this.file.definitions[kind].has(name)) return formatName(reference);
     if (kind === 'ability' && isPattern(name)) this.#patterns.add(name);
@@ -102,6 +117,18 @@ export class Comparison {
       return undefined;
     }
     return formatName(reference);
+  }
+
+  #group(group: GroupInfo, line: number): string | undefined {
+    const written = formatName(group);
+    if (!isDefined(group) || !coversGroup(this.pruned, group) || this.#listedGroups.has(written))
+      return written;
+    const section = group.tenant === null ? 'groups' : 'tenantGroups';
+    this.file.problems.add(
+      line,
+      `${show(written)} is used here, but pruning would remove it. List it under "${section}".`,
+    );
+    return undefined;
   }
 
   #whyUnknown({ kind, name }: NameReference): string {
@@ -116,40 +143,23 @@ export class Comparison {
     return `Unknown ${kind} ${show(name)}.${hint ?? ''} Define it under "${PLURALS[kind]}" in a YAML or JSON file.`;
   }
 
-  #compareDefinitions(): void {
-    for (const kind of NAME_KINDS) {
-      const [given, stored] = [this.file.definitions[kind], this.stored.definitions[kind]];
-      const implied = kind === 'ability' ? this.#patterns : new Set<string>();
-      const names = new Set([...given.keys(), ...implied, ...stored.keys()]);
-
-      for (const identifier of [...names].sort(byText)) {
-        const before = stored.get(identifier) ?? null;
-        const entry = given.get(identifier);
-        const unsaid = this.pruned.definition(kind, identifier) ? null : before;
-        const display =
-          entry?.display === undefined
-            ? unsaid?.display
-            : (JSON.parse(entry.display) as DefinitionTerms['display']);
-        const name = entry?.name === undefined ? unsaid?.name : entry.name;
-        const after =
-          entry || implied.has(identifier) ? { name: name ?? null, display: display ?? null } : unsaid;
-        if (isDeepStrictEqual(before, after)) continue;
-        const action = before ? (after ? 'change' : 'remove') : 'add';
-        this.definitions.push({ kind, action, identifier, before, after });
-      }
-    }
-  }
-
   /** Gives the stored grants that stay. */
   #compareGrants(wanted: Map<string, WantedGrant>): StoredGrant[] {
-    const holders = new Set([...bundlesOf(this.file), ...this.roster.names.values()]);
+    const { file, resolved, roster, pruned } = this;
+    const holders = new Set(holdersOf(file, resolved).map(formatName));
+    for (const [{ isOnlyMember }, name] of roster.names) if (!isOnlyMember) holders.add(name);
+    const withMembers = new Set(
+      resolved.groups.flatMap((each) => (each.listsMembers ? formatName(each.group) : [])),
+    );
+    const isSpokenFor = (grant: StoredGrant): boolean =>
+      ((pruned.isComplete || holders.has(grant.holder)) && pruned.grant(grant)) ||
+      (withMembers.has(grant.target) && pruned.member(grant));
+
     const kept: StoredGrant[] = [];
     for (const grant of sortGrants(this.stored.grants)) {
       const identity = identityOf(grant);
       const said = wanted.get(identity)?.terms;
-      const isPruned =
-        !said && (this.pruned.isComplete || holders.has(grant.holder)) && this.pruned.grant(grant);
-      (isPruned ? this.removed : kept).push(grant);
+      (!said && isSpokenFor(grant) ? this.removed : kept).push(grant);
       if (!said) continue;
       wanted.delete(identity);
       const terms = this.#termsAfter(grant.terms, said);
@@ -172,13 +182,21 @@ export class Comparison {
   }
 }
 
-/** The roles and plans that a file defines or gives something to. */
-export function bundlesOf({ definitions, grants }: PolicyFile): string[] {
-  const holders = new Set(grants.map(({ holder }) => holder));
-  const bundles = new Set(
-    [...holders].flatMap((holder) => (holder.kind === 'performer' ? [] : formatName(holder))),
-  );
+export function referenceOf(change: DefinitionChange | GroupChange): TargetReference {
+  return change.kind === 'group'
+    ? namedGroup(change.identifier, change.tenant)
+    : { kind: change.kind, name: change.identifier };
+}
+
+/** The roles, plans and groups that a file lists or gives something to. Some may come more than once. */
+export function holdersOf(
+  { definitions }: PolicyFile,
+  { grants, groups }: Resolved,
+): (BundleReference | GroupInfo)[] {
+  const holders = new Set<BundleReference | GroupInfo>(groups.map(({ group }) => group));
+  for (const { holder, isMember } of grants)
+    if (holder.kind !== 'performer' && !isMember) holders.add(holder);
   for (const kind of ['role', 'plan'] as const)
-    for (const name of definitions[kind].keys()) bundles.add(formatName({ kind, name }));
-  return [...bundles];
+    for (const name of definitions[kind].keys()) holders.add({ kind, name });
+  return [...holders];
 }

@@ -1,15 +1,24 @@
 import type { Core } from '../instance/core';
+import { addressOf } from '../../logic/access/group';
 import type { SqlRunner } from '../../store/connection/sql-runner';
-import { bundlesOf, Comparison } from './comparison';
+import type { PolicyScope } from '../../store/tables/policy-reading';
+import { Comparison, holdersOf } from './comparison';
 import { NOTHING } from './coverage';
-import { atRisk, findLosses } from './losses';
-import { formatOn } from '../notation/notation';
+import type { Coverage } from './coverage';
+import { groupsIn } from './group-grants';
+import { affectedBy, findImpact } from './impact';
+import { otherForms } from '../notation/doubts';
+import { formatName, formatOn } from '../notation/notation';
+import { findUsers, readableNames } from '../notation/users';
+import type { UserFinding } from '../notation/users';
 import type { PolicyFile } from './policy-file';
+import { resolveFile } from './resolution';
+import type { Resolved } from './resolution';
 import { candidatesOf, nameOf, Roster } from './roster';
 import { readStoredPolicy } from './stored-policy';
 import type { PolicyGrant } from './stored-policy';
-import { withCanonicalEntities } from './entities';
 import type { GrantChange, GrantTerms, ImportOptions, PolicyChange, PolicyDifference } from './types';
+import { findWarnings } from './warnings';
 
 /** A difference, with what it takes to write it. */
 export interface ImportPlan {
@@ -28,9 +37,13 @@ function grantChange(
   return { kind: 'grant', action, holder, target, effect, on: on && formatOn(on), tenant, before, after };
 }
 
-function changesOf({ definitions, added, changed, removed }: Comparison, roster: Roster): PolicyChange[] {
+function changesOf(
+  { definitions, groups, added, changed, removed }: Comparison,
+  roster: Roster,
+): PolicyChange[] {
   return [
     ...definitions,
+    ...groups,
     ...roster.added.map((each) => ({ kind: 'performer', action: 'add', performer: nameOf(each) }) as const),
     ...roster.addedIdentities.map((each) => ({ kind: 'identity', action: 'add', ...each }) as const),
     ...added.map((grant) => grantChange('add', grant, null, grant.terms)),
@@ -39,35 +52,86 @@ function changesOf({ definitions, added, changed, removed }: Comparison, roster:
   ];
 }
 
+function performerIn(item: object): string {
+  const { holder, performer } = item as { holder?: string; performer?: string };
+  return holder ?? performer ?? '';
+}
+
+async function withUsers(runner: SqlRunner, difference: PolicyDifference): Promise<PolicyDifference> {
+  const { changes, losses, gains } = difference;
+  const users = await readableNames(runner, [...changes, ...losses, ...gains].map(performerIn));
+  if (users.size === 0) return difference;
+  const named = <Item extends object>(item: Item): Item => {
+    const user = users.get(performerIn(item));
+    return user === undefined ? item : { ...item, user };
+  };
+  return { ...difference, changes: changes.map(named), losses: losses.map(named), gains: gains.map(named) };
+}
+
+/** What has to be read to compare a file. */
+function scopeOf(
+  { idType }: SqlRunner,
+  file: PolicyFile,
+  resolved: Resolved,
+  users: ReadonlyMap<string, UserFinding>,
+  pruned: Coverage,
+): PolicyScope {
+  const lookalikes = resolved.groups.flatMap(({ group }) =>
+    otherForms(group.name).map((name) => ({ ...group, name })),
+  );
+  const named = [...groupsIn(resolved).keys(), ...lookalikes.map(addressOf)];
+  if (pruned.isComplete)
+    return { performers: 'all', bundles: 'all', groups: pruned.groups === 'all' ? 'all' : { named } };
+  const holders = holdersOf(file, resolved);
+  const listed = pruned === NOTHING ? [] : resolved.groups.filter(({ listsMembers }) => listsMembers);
+  return {
+    performers: candidatesOf(file, users, idType),
+    bundles: holders.map((holder) => (holder.kind === 'group' ? addressOf(holder) : formatName(holder))),
+    groups: {
+      named,
+      site: pruned.groups === 'site',
+      withMembers: listed.map(({ group }) => addressOf(group)),
+    },
+  };
+}
+
 /** Holds a file against the database, and throws all that is wrong with it. It writes nothing. */
 export async function planImport(
   core: Core,
   runner: SqlRunner,
   file: PolicyFile,
-  { prune = false, trustKeys = false }: ImportOptions,
+  options: ImportOptions,
 ): Promise<ImportPlan> {
-  const pruned = prune ? file.coverage : NOTHING;
-  const grants = await withCanonicalEntities(file, core.entities, runner.transaction);
-  const stored = await readStoredPolicy(
+  const pruned = options.prune ? file.coverage : NOTHING;
+  const resolved = await resolveFile(core, runner, file);
+  const users = await findUsers(
     runner,
-    pruned.isComplete
-      ? { performers: 'all', bundles: 'all' }
-      : { performers: candidatesOf(file, runner.idType), bundles: bundlesOf(file) },
+    file.performers.flatMap(({ user }) => user ?? []),
   );
-  const roster = new Roster(file, stored.performers, runner.idType, trustKeys);
-  const comparison = new Comparison(file, stored, roster, pruned);
-  comparison.compare(grants);
+  const stored = await readStoredPolicy(runner, scopeOf(runner, file, resolved, users, pruned));
+  const roster = new Roster(file, stored.performers, users, { ...options, idType: runner.idType });
+  const comparison = new Comparison(file, resolved, stored, roster, pruned);
   file.problems.throwIfAny();
 
-  const performers = atRisk(comparison, stored);
+  const choice = affectedBy(comparison, stored);
   const affected =
-    performers && (await readStoredPolicy(runner, { performers, bundles: 'all', withGroups: true }));
+    choice &&
+    (await readStoredPolicy(runner, {
+      performers: choice,
+      bundles: 'all',
+      groups: { named: [...groupsIn(resolved).keys()] },
+    }));
   if (affected) comparison.cascade(affected.grants);
-  const losses = affected ? findLosses(comparison, affected) : [];
+  const difference = {
+    changes: changesOf(comparison, roster),
+    ...(affected ? findImpact(comparison, affected) : { losses: [], gains: [] }),
+    warnings: await findWarnings(runner, file, comparison, stored, roster),
+  };
   return {
-    difference: { changes: changesOf(comparison, roster), losses },
+    difference: await withUsers(runner, difference),
     comparison,
     roster,
-    ids: stored.ids,
+    // A definition takes the grants of holders along whom the file does not name.
+    ids: new Map([...stored.ids, ...(affected?.ids ?? [])]),
   };
 }

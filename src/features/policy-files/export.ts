@@ -3,12 +3,15 @@ import type { Core } from '../instance/core';
 import { InvalidArgumentError, TerminatorError } from '../../base/errors';
 import { isPattern, PLURALS } from '../../base/names';
 import { isDefining } from './coverage';
+import { isDefined } from './definition-changes';
 import { FILE_LIMITS } from './limits';
-import { formatName, formatOn, formatPerformer } from '../notation/notation';
+import { formatName, formatOn, formatPerformer, formatUser, kindOf } from '../notation/notation';
+import type { UserName } from '../notation/notation';
+import { usersOf } from '../notation/users';
 import { checkFlags, checkFormat } from './options';
 import { FORMAT_VERSION } from './policy-file';
 import { COLUMNS } from './read-table';
-import { byText, isAbility, readStoredPolicy, sortGrants } from './stored-policy';
+import { byText, isAbility, readStoredPolicy, sortGrants, statedTenant } from './stored-policy';
 import type { PolicyGrant, StoredPolicy } from './stored-policy';
 import { writeCsv } from './syntax/csv';
 import { countValues, InlineJson, writeJson, writeYaml } from './syntax/write';
@@ -37,36 +40,85 @@ function sorted<Value>(map: ReadonlyMap<string, Value>): [string, Value][] {
   return [...map].sort(([a], [b]) => byText(a, b));
 }
 
-function isPlain({ effect, on, tenant, terms }: PolicyGrant): boolean {
-  return effect === 'allow' && (on ?? tenant ?? terms.expiresAt ?? terms.source) === null;
+function isPlain(grant: PolicyGrant): boolean {
+  const { effect, on, terms } = grant;
+  return effect === 'allow' && (on ?? statedTenant(grant) ?? terms.expiresAt ?? terms.source) === null;
 }
 
 function grantOutput(grant: PolicyGrant): Output {
-  const { target, effect, on, tenant, terms } = grant;
+  const { target, effect, on, terms } = grant;
   if (isPlain(grant) && terms.limit === null) return target;
   return mapping({
     target,
     effect: effect === 'deny' ? effect : null,
     on: on && formatOn(on),
-    tenant,
+    tenant: statedTenant(grant),
     ...terms,
   });
 }
 
-function bundleContents(kind: 'role' | 'plan', held: readonly PolicyGrant[]): Record<string, Output[]> {
-  const [inherits, abilities, grants]: [Output[], Output[], Output[]] = [[], [], []];
+/** The keys under which each kind of holder lists the names that it plainly holds. */
+const LISTS = {
+  role: { role: 'inherits' },
+  plan: { plan: 'inherits' },
+  group: { role: 'roles', plan: 'plans' },
+} as const;
+
+function contentsOf(kind: keyof typeof LISTS, held: readonly PolicyGrant[] = []): Record<string, Output[]> {
+  const lists: Partial<Record<string, 'inherits' | 'roles' | 'plans'>> = LISTS[kind];
+  const contents: Record<'inherits' | 'abilities' | 'roles' | 'plans' | 'grants', Output[]> = {
+    inherits: [],
+    abilities: [],
+    roles: [],
+    plans: [],
+    grants: [],
+  };
   for (const grant of held) {
     const { target, terms } = grant;
     const identifier = target.slice(target.indexOf(':') + 1);
+    const list = lists[kindOf(target)];
     if (isPlain(grant) && isAbility(target))
-      abilities.push(terms.limit === null ? identifier : mapping({ identifier, limit: terms.limit }));
-    else if (isPlain(grant) && target.startsWith(kind)) inherits.push(identifier);
-    else grants.push(grantOutput(grant));
+      contents.abilities.push(
+        terms.limit === null ? identifier : mapping({ identifier, limit: terms.limit }),
+      );
+    else if (isPlain(grant) && list) contents[list].push(identifier);
+    else contents.grants.push(grantOutput(grant));
   }
-  return { inherits, abilities, grants };
+  return contents;
 }
 
-function documentOf(policy: StoredPolicy, isComplete: boolean): Map<string, Output> {
+function groupSections(
+  { groups: stored }: StoredPolicy,
+  held: ReadonlyMap<string, readonly PolicyGrant[]>,
+  isComplete: boolean,
+): [string, Output][] {
+  const [groups, records] = [new Map<string, Output>(), new Map<string, Output>()];
+  const tenants = new Map<string, Map<string, Output>>();
+  for (const [written, { group, name }] of sorted(stored)) {
+    const { record, tenant } = group;
+    if ((!isDefined(group) && !held.has(written)) || (!isComplete && (record ?? tenant) !== null)) continue;
+    const output = mapping({
+      name: isDefined(group) ? name : null,
+      ...contentsOf('group', held.get(written)),
+    });
+    if (record) records.set(formatOn(record), output);
+    else if (tenant === null) groups.set(group.name, output);
+    else tenants.set(tenant, (tenants.get(tenant) ?? new Map<string, Output>()).set(group.name, output));
+  }
+  const others = Object.entries({ tenantGroups: tenants, recordGroups: records });
+  return [['groups', groups], ...others.filter(([, { size }]) => size > 0)];
+}
+
+/** A user as the key `user` and the column `user` have it. */
+function userText(user: UserName | undefined): string | null {
+  return user ? formatUser(user).slice('user:'.length) : null;
+}
+
+function documentOf(
+  policy: StoredPolicy,
+  users: ReadonlyMap<string, UserName>,
+  isComplete: boolean,
+): Map<string, Output> {
   const held = new Map<string, PolicyGrant[]>();
   for (const grant of policy.grants) {
     if (!held.get(grant.holder)?.push(grant)) held.set(grant.holder, [grant]);
@@ -76,12 +128,14 @@ function documentOf(policy: StoredPolicy, isComplete: boolean): Map<string, Outp
   const abilities = sorted(policy.definitions.ability)
     // Granting a pattern to one performer stores it, which must not show up as a change in git.
     .filter(([identifier, { name }]) => isComplete || name !== null || !isPattern(identifier))
-    .map(([identifier, { name }]) => (name === null ? identifier : mapping({ identifier, name })));
+    .map(([identifier, { name, covers = null }]) =>
+      (name ?? covers) === null ? identifier : mapping({ identifier, name, covers }),
+    );
   document.set('abilities', abilities);
 
   for (const kind of ['role', 'plan'] as const) {
     const bundles = sorted(policy.definitions[kind]).map(([identifier, { name, display }]) => {
-      const contents = bundleContents(kind, held.get(formatName({ kind, name: identifier })) ?? []);
+      const contents = contentsOf(kind, held.get(formatName({ kind, name: identifier })));
       return [
         identifier,
         mapping({ name, display: display && new InlineJson(display), ...contents }),
@@ -89,10 +143,12 @@ function documentOf(policy: StoredPolicy, isComplete: boolean): Map<string, Outp
     });
     document.set(PLURALS[kind], new Map(bundles));
   }
+  for (const [section, groups] of groupSections(policy, held, isComplete)) document.set(section, groups);
   if (!isComplete) return document;
 
   const performers = policy.performers.map(({ key, identifier, fingerprint, identities }) =>
     mapping({
+      user: userText(users.get(key)),
       key,
       identifier,
       fingerprint,
@@ -103,23 +159,26 @@ function documentOf(policy: StoredPolicy, isComplete: boolean): Map<string, Outp
   return document.set('performers', performers);
 }
 
-function tableOf({ performers, grants }: StoredPolicy): string[][] {
-  const fingerprints = new Map(
-    performers.map(({ key, fingerprint }) => [formatPerformer(key, null), fingerprint]),
-  );
-  const hasSources = grants.some(({ terms }) => terms.source !== null);
-  const columns = COLUMNS.filter((column) => hasSources || column !== 'source');
-  const rows = grants.map(({ holder, target, on, tenant, effect, terms: { expiresAt, limit, source } }) => {
-    const fingerprint = fingerprints.get(holder);
+function tableOf({ performers, grants }: StoredPolicy, users: ReadonlyMap<string, UserName>): string[][] {
+  const keyed = new Map(performers.map((performer) => [formatPerformer(performer.key, null), performer]));
+  const isUsed = {
+    source: grants.some(({ terms }) => terms.source !== null),
+    user: grants.some(({ holder }) => users.has(keyed.get(holder)?.key ?? '')),
+  };
+  const columns = COLUMNS.filter((column) => (column !== 'source' && column !== 'user') || isUsed[column]);
+  const rows = grants.map((grant) => {
+    const { holder, target, on, effect, terms } = grant;
+    const performer = keyed.get(holder);
     const cells = {
-      holder: fingerprint === undefined ? holder : `${holder}/${fingerprint}`,
+      holder: performer ? `${holder}/${performer.fingerprint}` : holder,
       target,
       on: on && formatOn(on),
-      tenant,
+      tenant: statedTenant(grant),
       effect,
-      expires_at: expiresAt,
-      limit,
-      source,
+      expires_at: terms.expiresAt,
+      limit: terms.limit,
+      source: terms.source,
+      user: userText(performer && users.get(performer.key)),
     };
     return columns.map((column) => cells[column] ?? '');
   });
@@ -136,18 +195,24 @@ export async function exportPolicy(core: Core, options: ExportOptions): Promise<
       'CSV holds grants and no definitions. Export definitions as yaml or json.',
     );
 
-  const stored = await readStoredPolicy(await core.db.read(options), {
+  const runner = await core.db.read(options);
+  const stored = await readStoredPolicy(runner, {
     performers: definitionsOnly ? {} : 'all',
+    groups: definitionsOnly ? { site: true } : 'all',
     bundles: 'all',
   });
   const grants = definitionsOnly ? stored.grants.filter(isDefining) : stored.grants;
   checkImportable(grants.length, FILE_LIMITS.grants, 'grants');
   const policy = { ...stored, grants: sortGrants(grants) };
+  const users = await usersOf(
+    runner,
+    stored.performers.map(({ key }) => key),
+  );
 
   let text: string;
-  if (format === 'csv') text = writeCsv(tableOf(policy));
+  if (format === 'csv') text = writeCsv(tableOf(policy, users));
   else {
-    const document = documentOf(policy, !definitionsOnly);
+    const document = documentOf(policy, users, !definitionsOnly);
     const count = countValues(document);
     for (const what of ['values', 'mappings'] as const) checkImportable(count[what], FILE_LIMITS[what], what);
     text = format === 'json' ? writeJson(document) : writeYaml(document);

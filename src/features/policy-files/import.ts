@@ -11,7 +11,7 @@ import { checkFlags, checkFormat } from './options';
 import { readFile } from './read-file';
 import type { ImportOptions, ImportResult, PolicyDifference } from './types';
 
-const FLAGS = ['dryRun', 'prune', 'trustKeys'] as const;
+const FLAGS = ['dryRun', 'prune', 'trustKeys', 'matchUsers'] as const;
 const CALLBACKS = ['confirm', 'onProgress'] as const;
 
 function checkArguments(source: unknown, options: ImportOptions): void {
@@ -43,7 +43,12 @@ export async function importPolicy(
     seen = (await plan(await core.db.read(options))).difference;
     if (dryRun || seen.changes.length === 0) return { ...seen, applied: !dryRun };
     // The callback gets lists of its own to sort or to empty.
-    const answer: unknown = await confirm?.({ changes: [...seen.changes], losses: [...seen.losses] });
+    const answer: unknown = await confirm?.({
+      changes: [...seen.changes],
+      losses: [...seen.losses],
+      gains: [...seen.gains],
+      warnings: [...seen.warnings],
+    });
     if (answer !== true) return { ...seen, applied: false };
   }
 
@@ -51,7 +56,7 @@ export async function importPolicy(
     await lockUntilCommit(runner, 'define');
     const current = await plan(runner);
     if (seen && !isDeepStrictEqual(seen, current.difference)) throw changedMeanwhile();
-    await applyPlan(runner, current, (done, total) => onProgress?.({ phase: 'writing', done, total }));
+    await applyPlan(core, runner, current, (done, total) => onProgress?.({ phase: 'writing', done, total }));
     return { ...current.difference, applied: true };
   });
 }

@@ -1,10 +1,11 @@
 import { show } from '../../base/arguments';
+import { isGroup } from './stored-policy';
 import type { Problems } from '../notation/problems';
 
 /** The database's trigger enforces the same. This check names the line, and serves a dry run. */
 const DEEPEST = 64;
 
-/** A role or plan that holds another. Only a link that the file adds has a line. */
+/** A role or plan that holds another, or a group that is in another. Only a link that the file adds has a line. */
 export interface Link {
   readonly holder: string;
   readonly target: string;
@@ -51,7 +52,7 @@ export function checkInheritance(links: readonly Link[], problems: Problems): vo
     for (let link: Link | undefined = tooDeep; link; link = of(link.target).deepest) chain.push(link);
     problems.add(
       lastLine(chain),
-      `Inheritance below ${show(tooDeep.holder)} would be more than ${DEEPEST} levels deep. Flatten it.`,
+      `${isGroup(tooDeep.holder) ? 'Nesting above' : 'Inheritance below'} ${show(tooDeep.holder)} would be more than ${DEEPEST} levels deep. Flatten it.`,
     );
   }
 
@@ -65,6 +66,6 @@ export function checkInheritance(links: readonly Link[], problems: Problems): vo
   const names = cycle.slice(0, 10).map(({ target }) => show(target));
   problems.add(
     lastLine(cycle),
-    `${show(link.holder)} would inherit from itself, through ${names.join(', ')}. Remove a link of that cycle.`,
+    `${show(link.holder)} would ${isGroup(link.holder) ? 'be a member of' : 'inherit from'} itself, through ${names.join(', ')}. Remove a link of that cycle.`,
   );
 }

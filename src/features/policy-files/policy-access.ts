@@ -4,10 +4,16 @@ import { Catalogue } from '../../logic/access/catalogue';
 import { find, listHeld } from '../../logic/access/finding';
 import { Contents, SELF } from '../../logic/access/grant';
 import type { EntityKey, HeldGrant, Named } from '../../logic/access/grant';
-import { splitKey } from '../../logic/access/kinds';
+import { PUBLIC, SIGNED_IN } from '../../logic/access/group';
 import type { TargetKind } from '../../logic/access/kinds';
 import { countsIn, isLive } from '../../logic/access/meaning';
+import { formatName, kindOf } from '../notation/notation';
 import type { PolicyGrant } from './stored-policy';
+
+/** Stands among performers for whoever is not signed in. */
+export const VISITOR = 'visitor';
+
+export const BUILT_IN = [PUBLIC, SIGNED_IN].map(formatName);
 
 /** Something that a check can ask about. `target` is written as in a file. */
 export interface Holding {
@@ -23,16 +29,26 @@ function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
   if (!lists.get(key)?.push(value)) lists.set(key, [value]);
 }
 
-/** A file's way of writing a name, such as `role:admin`, serves as its key. */
-function toNamed(key: string): Named {
-  const { kind, id } = splitKey(key);
-  return { kind: kind as TargetKind, name: id, key };
+/** A file's way of writing a name, such as `role:admin`, serves as its key. A group's gets the start that keys have. */
+function toNamed(written: string): Named {
+  const kind = kindOf(written) as TargetKind;
+  if (kind === 'group') return { kind, name: written, key: `group:${written}` };
+  return { kind, name: written.slice(kind.length + 1), key: written };
 }
 
-export function catalogueOf(written: Iterable<string>): Catalogue {
-  const rows: Record<NameKind, [string, string][]> = { ability: [], role: [], plan: [] };
-  for (const { kind, name } of [...new Set(written)].map(toNamed))
-    if (kind !== 'group') rows[kind].push([name, name]);
+/** `covers` is by ability. */
+export function catalogueOf(
+  written: Iterable<string>,
+  covers: ReadonlyMap<string, readonly string[] | undefined>,
+): Catalogue {
+  const rows: Record<NameKind, [string, string, readonly string[] | null][]> = {
+    ability: [],
+    role: [],
+    plan: [],
+  };
+  for (const { kind, name } of [...written].map(toNamed))
+    if (kind !== 'group')
+      rows[kind].push([name, name, kind === 'ability' ? (covers.get(name) ?? null) : null]);
   return new Catalogue('', rows);
 }
 
@@ -41,11 +57,9 @@ export class PolicyGraph {
   readonly #grants = new Map<string, HeldGrant[]>();
   readonly #contents = new Map<string, Contents>();
 
-  /** `everyone` are the keys of the built-in groups. */
   constructor(
     private readonly catalogue: Catalogue,
     grants: readonly PolicyGrant[],
-    private readonly everyone: readonly string[],
     private readonly now: number,
   ) {
     for (const { holder, target, effect, on, tenant, terms } of grants) {
@@ -58,10 +72,11 @@ export class PolicyGraph {
         expiresAt,
         limit: null,
       };
-      if (isLive(grant, now)) append(this.#grants, holder, grant);
+      if (isLive(grant, now)) append(this.#grants, toNamed(holder).key, grant);
     }
   }
 
+  /** By a performer's name, or a `Named`'s key. */
   heldBy(holder: string): readonly HeldGrant[] {
     return this.#grants.get(holder) ?? [];
   }
@@ -70,7 +85,7 @@ export class PolicyGraph {
   load(performer: string, tenant: string | null): PolicyAccess {
     const counting = (holder: string): HeldGrant[] =>
       this.heldBy(holder).filter((grant) => countsIn(grant, tenant));
-    const builtIn = this.everyone.map(
+    const builtIn = (performer === VISITOR ? [formatName(PUBLIC)] : BUILT_IN).map(
       (key) =>
         ({
           target: toNamed(key),
@@ -107,9 +122,9 @@ export class PolicyAccess {
     private readonly now: number,
   ) {
     for (const { grant, on } of listHeld(access, now)) {
-      const { key: target, kind } = grant.target;
-      if (kind !== 'group')
-        (grant.effect === 'allow' ? this.allowed : this.denied).set(keyOf(target, on), { target, on });
+      const { key, kind, name } = grant.target;
+      const target = kind === 'group' ? name : key;
+      (grant.effect === 'allow' ? this.allowed : this.denied).set(keyOf(target, on), { target, on });
     }
     const graph = new Map(access.graph);
     for (const [holder, parts] of access.graph) {
@@ -129,7 +144,7 @@ export class PolicyAccess {
   /** A whole type stands for those of its records that have no grant of their own. */
   has({ target, on }: Holding): boolean {
     const { kind, name } = toNamed(target);
-    if (kind === 'group') return false;
+    if (kind === 'group') return this.allowed.has(target);
     if (kind === 'ability' && !on) return this.#loaded.hasAbility(name, () => this.now);
     const records = { byHolder: this.#onRecords.get(keyOf('', on)) ?? new Map(), roles: this.#loaded.graph };
     return (

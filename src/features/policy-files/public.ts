@@ -1,5 +1,6 @@
 export { PolicyFileError } from '../notation/problems';
 export type {
+  AccessGain,
   AccessLoss,
   ExportOptions,
   ImportOptions,

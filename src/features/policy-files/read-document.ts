@@ -1,19 +1,25 @@
-import { checkName, checkText, show, suggestion } from '../../base/arguments';
+import { checkName, checkText, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
+import { isBuiltIn, namedGroup } from '../../logic/access/group';
+import type { GroupInfo } from '../../logic/access/group';
 import { toDisplay, toDisplayName } from '../grants/define';
 import type { NameReference } from '../grants/references';
 import { toLimit } from '../grants/terms';
 import { checkIdentity } from '../identities/identity';
 import { LIMITS } from '../../base/limits';
-import { checkNameOf, NAME_KINDS, PLURALS } from '../../base/names';
+import { checkNameOf, isPattern, NAME_KINDS, PLURALS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { documentCoverage } from './coverage';
+import { eachEntry, Fields, filledText, mismatch, needsVersion2 } from './fields';
 import {
   formatLimit,
   parseEffect,
   parseFingerprint,
+  parseHolder,
   parseOn,
+  parseRecordGroup,
   parseTarget,
+  parseUser,
   toExpiryTerm,
   toLimitTerm,
 } from '../notation/notation';
@@ -23,36 +29,7 @@ import { refuse } from '../notation/problems';
 import { isNull, toData } from './syntax/tree';
 import type { Value } from './syntax/tree';
 
-const KEYS = {
-  file: ['$schema', 'version', 'complete', 'abilities', 'roles', 'plans', 'performers'],
-  ability: ['identifier', 'name'],
-  role: ['name', 'inherits', 'abilities', 'grants'],
-  plan: ['name', 'display', 'inherits', 'abilities', 'grants'],
-  performer: ['key', 'identifier', 'fingerprint', 'identities', 'grants'],
-  identity: ['issuer', 'subject'],
-  grant: ['target', 'on', 'tenant', 'effect', 'expiresAt', 'limit', 'source'],
-  'limited ability': ['identifier', 'limit'],
-} as const;
-
 const NO_TERMS = {};
-
-function mismatch(what: string, expected: string, value: Value): InvalidArgumentError {
-  const found = value.kind !== 'scalar' ? `a ${value.kind}` : isNull(value) ? 'empty' : show(value.text);
-  return new InvalidArgumentError(`${what} must be ${expected}, but is ${found}.`);
-}
-
-function textOf(what: string, value: Value): string {
-  if (value.kind !== 'scalar') throw mismatch(what, 'text', value);
-  return value.text;
-}
-
-/** For where a null that became text, or the reverse, would change who has access. */
-function filledText(what: string, value: Value): string {
-  if (!isNull(value)) return textOf(what, value);
-  throw new InvalidArgumentError(
-    `${what} is empty or null. Give it a value, in quotes if need be, or leave it out.`,
-  );
-}
 
 function displayNameOf(text: string): string | null | undefined {
   return toDisplayName(text === '' ? null : text);
@@ -64,58 +41,33 @@ function limitOf(value: Value): string | null {
   return limit && formatLimit(limit);
 }
 
-/** The entries of one mapping. A fault in one is recorded on that entry's line. */
-class Fields {
-  constructor(
-    private readonly file: PolicyFile,
-    private readonly what: keyof typeof KEYS,
-    private readonly value: Value,
-  ) {
-    if (value.kind !== 'mapping') throw mismatch(`The ${what}`, 'a mapping of keys to values', value);
-    const known: readonly string[] = KEYS[what];
-    for (const [key, { line }] of value.entries) {
-      if (known.includes(key)) continue;
-      file.problems.add(
-        line,
-        `Unknown key ${show(key)}.${suggestion(key, known)} The ${what} takes ${known.join(', ')}.`,
-      );
-    }
-  }
+function coversOf(ability: string, value: Value): string[] {
+  if (isPattern(ability))
+    throw new InvalidArgumentError(
+      `The pattern ${show(ability)} takes no "covers". Give it to each ability.`,
+    );
+  if (value.kind !== 'list')
+    throw mismatch('"covers"', 'a list of tables, such as [posts], or [] for none', value);
+  return value.items.map((item) => {
+    const text = filledText('A table in "covers"', item);
+    const { type, id } = parseOn(text);
+    if (id !== null)
+      throw new InvalidArgumentError(`"covers" takes whole tables, but ${show(text)} is one record.`);
+    return type;
+  });
+}
 
-  get(key: string): Value | undefined {
-    return this.value.kind === 'mapping' ? this.value.entries.get(key) : undefined;
-  }
-
-  read<T>(key: string, read: (value: Value) => T): T | undefined {
-    const value = this.get(key);
-    return value && this.file.problems.at(value.line, () => read(value));
-  }
-
-  text<T>(key: string, read: (text: string) => T): T | undefined {
-    return this.read(key, (value) => read(filledText(show(key), value)));
-  }
-
-  /** Null clears what is stored. */
-  nullable<T>(key: string, read: (text: string) => T): T | null | undefined {
-    return this.read(key, (value) => (isNull(value) ? null : read(textOf(show(key), value))));
-  }
-
-  required(key: string): Value {
-    const value = this.get(key);
-    if (!value) throw new InvalidArgumentError(`The ${this.what} has no ${show(key)}.`);
-    return value;
-  }
-
-  each(key: string, read: (item: Value) => void): void {
-    this.read(key, (list) => {
-      if (list.kind !== 'list') throw mismatch(show(key), 'a list, or [] for none', list);
-      for (const item of list.items) this.file.problems.at(item.line, () => read(item));
-    });
-  }
+function versionOf(root: Value): number {
+  const version = root.kind === 'mapping' ? root.entries.get('version') : undefined;
+  if (!version) refuse(root.line, `A policy file is a mapping that has "version: ${FORMAT_VERSION}".`);
+  const number = version.kind === 'scalar' ? Number(version.text) : NaN;
+  if (number === 1 || number === FORMAT_VERSION) return number;
+  const { message } = mismatch('The version', `1 or ${FORMAT_VERSION} for this release`, version);
+  return refuse(version.line, `${message} A later format needs a later terminator-authz.`);
 }
 
 class DocumentReader {
-  readonly file = new PolicyFile();
+  readonly file: PolicyFile;
   /** One checked reference for each name, however many roles list it. */
   readonly #names: Record<NameKind, Map<string, NameReference>> = {
     ability: new Map(),
@@ -124,35 +76,33 @@ class DocumentReader {
   };
 
   constructor(root: Value) {
-    const version = root.kind === 'mapping' ? root.entries.get('version') : undefined;
-    if (!version) refuse(root.line, `A policy file is a mapping that has "version: ${FORMAT_VERSION}".`);
-    if (version.kind !== 'scalar' || Number(version.text) !== FORMAT_VERSION) {
-      const { message } = mismatch('The version', `${FORMAT_VERSION} for this release`, version);
-      refuse(version.line, `${message} A later format needs a later terminator-authz.`);
-    }
-
+    const version = versionOf(root);
+    this.file = new PolicyFile(version);
     const fields = new Fields(this.file, 'file', root);
     const isComplete = fields.read('complete', (value) => {
       const flag = toData(value);
       if (typeof flag !== 'boolean') throw mismatch('"complete"', 'true or false', value);
-      const missing = [...Object.values(PLURALS), 'performers'].find((section) => !fields.get(section));
+      const needed = [...Object.values(PLURALS), ...(version > 1 ? ['groups'] : []), 'performers'];
+      const missing = needed.find((section) => !fields.get(section));
       if (flag && missing)
         throw new InvalidArgumentError(`The file says that it is complete, but has no ${show(missing)}.`);
       return flag;
     });
     fields.text('$schema', String);
-    const sections = new Set(NAME_KINDS.filter((kind) => fields.get(PLURALS[kind])));
-    this.file.coverage = documentCoverage(sections, isComplete ?? false);
+    const sections = new Set<NameKind | 'group'>(NAME_KINDS.filter((kind) => fields.get(PLURALS[kind])));
+    if (fields.get('groups')) sections.add('group');
+    this.file.coverage = documentCoverage(version, sections, isComplete ?? false);
 
     fields.each('abilities', (item) => this.#ability(item));
-    for (const kind of ['role', 'plan'] as const) {
-      fields.read(PLURALS[kind], (bundles) => {
-        if (bundles.kind !== 'mapping')
-          throw mismatch(show(PLURALS[kind]), 'a mapping, or {} for none', bundles);
-        for (const [name, bundle] of bundles.entries)
-          this.file.problems.at(bundle.line, () => this.#bundle(kind, name, bundle));
-      });
-    }
+    for (const kind of ['role', 'plan'] as const)
+      fields.eachNamed(PLURALS[kind], (name, bundle) => this.#bundle(kind, name, bundle));
+    const named = (tenant: string | null) => (name: string, value: Value) =>
+      this.#group(namedGroup(checkName("The group's name", name), tenant), value);
+    fields.eachNamed('groups', named(null));
+    fields.eachNamed('tenantGroups', (tenant, groups) =>
+      eachEntry(this.file, `The groups of ${show(tenant)}`, groups, named(checkText('The tenant', tenant))),
+    );
+    fields.eachNamed('recordGroups', (record, value) => this.#group(parseRecordGroup(record), value));
     fields.each('performers', (item) => this.#performer(item));
   }
 
@@ -166,13 +116,17 @@ class DocumentReader {
   #ability(item: Value): void {
     const fields = item.kind === 'mapping' ? new Fields(this.file, 'ability', item) : undefined;
     const { name: identifier } = this.#name('ability', fields?.required('identifier') ?? item);
-    const entry: DefinitionEntry = { line: item.line, name: fields?.nullable('name', displayNameOf) };
+    const entry: DefinitionEntry = {
+      line: item.line,
+      name: fields?.nullable('name', displayNameOf),
+      covers: fields?.read('covers', (value) => coversOf(identifier, value)),
+    };
     const first = this.file.definitions.ability.get(identifier);
     if (!first) this.file.definitions.ability.set(identifier, entry);
-    else if (first.name !== entry.name)
-      throw new InvalidArgumentError(
-        `The ability ${show(identifier)} has another name on line ${first.line}.`,
-      );
+    else if (first.name !== entry.name || JSON.stringify(first.covers) !== JSON.stringify(entry.covers)) {
+      const what = first.name === entry.name ? 'covers other tables' : 'has another name';
+      throw new InvalidArgumentError(`The ability ${show(identifier)} ${what} on line ${first.line}.`);
+    }
   }
 
   #bundle(kind: 'role' | 'plan', name: string, value: Value): void {
@@ -188,6 +142,45 @@ class DocumentReader {
       display: fields.read('display', (display) => toDisplay(toData(display))),
     });
     fields.each('inherits', (item) => this.#plainGrant(holder, this.#name(kind, item), item));
+    this.#contents(holder, fields);
+  }
+
+  #group(group: GroupInfo, value: Value): void {
+    const what = group.record ? "record's group" : isBuiltIn(group) ? 'built-in group' : 'group';
+    const fields = isNull(value) ? undefined : new Fields(this.file, what, value);
+    const name = fields?.nullable('name', displayNameOf);
+    this.file.groups.push({
+      line: value.line,
+      group,
+      name,
+      listsMembers: fields?.get('members') !== undefined,
+    });
+    if (!fields) return;
+    for (const kind of ['role', 'plan'] as const)
+      fields.each(PLURALS[kind], (item) => this.#plainGrant(group, this.#name(kind, item), item));
+    this.#contents(group, fields);
+    fields.each('members', (item) => this.#member(group, item));
+  }
+
+  #member(target: GroupInfo, item: Value): void {
+    const { line } = item;
+    const named = parseHolder(filledText('A member', item));
+    const holder =
+      named.kind === 'performer' ? { ...named, line, identities: [], isOnlyMember: true } : named;
+    this.file.addGrant({
+      line,
+      holder,
+      target,
+      effect: 'allow',
+      on: null,
+      tenant: null,
+      terms: NO_TERMS,
+      isMember: true,
+    });
+    if (holder.kind === 'performer') this.file.performers.push(holder);
+  }
+
+  #contents(holder: GrantEntry['holder'], fields: Fields): void {
     fields.each('abilities', (item) => {
       const limited = item.kind === 'mapping' ? new Fields(this.file, 'limited ability', item) : undefined;
       const target = this.#name('ability', limited?.required('identifier') ?? item);
@@ -198,8 +191,10 @@ class DocumentReader {
 
   #performer(item: Value): void {
     const fields = new Fields(this.file, 'performer', item);
-    if (!fields.get('key') && !fields.get('identifier'))
-      throw new InvalidArgumentError('A performer needs an "identifier", or a "key" and a "fingerprint".');
+    if (!fields.get('key') && !fields.get('identifier') && !fields.get('user'))
+      throw new InvalidArgumentError(
+        'A performer needs a "user", an "identifier", or a "key" and a "fingerprint".',
+      );
     if (fields.get('fingerprint') && !fields.get('key'))
       throw new InvalidArgumentError('A "fingerprint" vouches for a "key". Give both, or neither.');
     const identities: IdentityEntry[] = [];
@@ -209,6 +204,7 @@ class DocumentReader {
       key: fields.text('key', (key) => checkText("The performer's key", key)),
       identifier: fields.text('identifier', (text) => checkName("The performer's identifier", text)),
       fingerprint: fields.text('fingerprint', parseFingerprint),
+      user: fields.text('user', parseUser),
       identities,
     };
     fields.each('identities', (value) => {
@@ -219,26 +215,34 @@ class DocumentReader {
     });
     fields.each('grants', (grant) => this.#grant(performer, grant));
     // Without a readable name, a second fault would be reported for the first.
-    if ((performer.key ?? performer.identifier) !== undefined) this.file.performers.push(performer);
+    if ((performer.key ?? performer.identifier ?? performer.user) !== undefined)
+      this.file.performers.push(performer);
   }
 
   #plainGrant(
     holder: GrantEntry['holder'],
-    target: NameReference,
+    target: GrantEntry['target'],
     { line }: Value,
     terms: GrantEntry['terms'] = NO_TERMS,
   ): void {
     this.file.addGrant({ line, holder, target, effect: 'allow', on: null, tenant: null, terms });
   }
 
+  #target(text: string): GrantEntry['target'] {
+    const target = parseTarget(text);
+    if (target.kind === 'group' && this.file.version < 2)
+      throw new InvalidArgumentError(needsVersion2('A group'));
+    return target;
+  }
+
   #grant(holder: GrantEntry['holder'], item: Value): void {
     if (item.kind === 'scalar') {
-      this.#plainGrant(holder, parseTarget(item.text), item);
+      this.#plainGrant(holder, this.#target(filledText('The grant', item)), item);
       return;
     }
     const fields = new Fields(this.file, 'grant', item);
     fields.required('target');
-    const target = fields.text('target', parseTarget);
+    const target = fields.text('target', (text) => this.#target(text));
     const rest = {
       effect: fields.text('effect', parseEffect) ?? 'allow',
       on: fields.text('on', parseOn) ?? null,

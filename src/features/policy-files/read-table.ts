@@ -7,6 +7,7 @@ import {
   parseHolder,
   parseOn,
   parseTarget,
+  parseUser,
   toExpiryTerm,
   toLimitTerm,
 } from '../notation/notation';
@@ -24,6 +25,7 @@ export const COLUMNS = [
   'expires_at',
   'limit',
   'source',
+  'user',
 ] as const;
 
 type Column = (typeof COLUMNS)[number] | 'note';
@@ -42,6 +44,8 @@ class TableReader {
   /** By position. A spreadsheet may add columns that have no name and no cells. */
   #columns: (Column | undefined)[] | undefined;
   #header = '';
+  #namesGroups = false;
+  readonly #targets = new Map<string, GrantEntry['target']>();
   readonly #holders = new Map<string, GrantEntry['holder']>();
 
   add(cells: readonly string[], line: number, isCutOff: boolean): void {
@@ -70,7 +74,12 @@ class TableReader {
     });
     problems.throwIfAny();
     this.#header = columnKey(cells.join());
-    this.file.coverage = tableCoverage(seen);
+  }
+
+  finish(): PolicyFile {
+    const columns = new Set(this.#columns?.flatMap((column) => column ?? []));
+    this.file.coverage = tableCoverage(columns, this.#namesGroups);
+    return this.file;
   }
 
   /** A comment, or the header again where two files were joined. */
@@ -106,10 +115,14 @@ class TableReader {
     if (row.holder === undefined || row.target === undefined)
       throw new InvalidArgumentError(`This row has no ${row.holder === undefined ? 'holder' : 'target'}.`);
 
+    const holder = this.#holder(row.holder, row.user, line);
+    const target = this.#targets.get(row.target) ?? parseTarget(row.target);
+    this.#targets.set(row.target, target);
+    this.#namesGroups ||= holder.kind === 'group' || target.kind === 'group';
     this.file.addGrant({
       line,
-      holder: this.#holder(row.holder, line),
-      target: parseTarget(row.target),
+      holder,
+      target,
       effect: row.effect === undefined ? 'allow' : parseEffect(row.effect),
       on: row.on === undefined ? null : parseOn(row.on),
       tenant: row.tenant === undefined ? null : checkText('The tenant', row.tenant),
@@ -121,13 +134,20 @@ class TableReader {
     });
   }
 
-  #holder(text: string, line: number): GrantEntry['holder'] {
-    let holder = this.#holders.get(text);
+  #holder(text: string, user: string | undefined, line: number): GrantEntry['holder'] {
+    const key = user === undefined ? text : `${text}\0${user}`;
+    let holder = this.#holders.get(key);
     if (!holder) {
       const parsed = parseHolder(text);
-      holder = parsed.kind === 'performer' ? { ...parsed, line, identities: [] } : parsed;
+      if (user !== undefined && !('key' in parsed)) {
+        throw new InvalidArgumentError(
+          'The column "user" says whose an exported performer#KEY is. To name a user, write user:COLUMN=VALUE as the holder.',
+        );
+      }
+      const whose = user === undefined ? {} : { user: parseUser(user) };
+      holder = parsed.kind === 'performer' ? { ...parsed, ...whose, line, identities: [] } : parsed;
       if (holder.kind === 'performer') this.file.performers.push(holder);
-      this.#holders.set(text, holder);
+      this.#holders.set(key, holder);
     }
     return holder;
   }
@@ -141,11 +161,13 @@ export function readTable(text: string): PolicyFile {
   const misplaced = text
     .slice(0, header.offset)
     .split('\n')
-    .findIndex((line) => (line.match(/\b(performer|role|plan|ability)[:#]\S/gi)?.length ?? 0) > 1);
+    .findIndex(
+      (line) => (line.match(/\b(performer|user|group|role|plan|ability)[:#@]\S/gi)?.length ?? 0) > 1,
+    );
   if (misplaced >= 0)
     refuse(misplaced + 1, `This grant is above the header, which is on line ${header.line}.`);
 
   const reader = new TableReader();
   readRows(text, header, (cells, line, isCutOff) => reader.add(cells, line, isCutOff));
-  return reader.file;
+  return reader.finish();
 }

@@ -1,8 +1,10 @@
 import type { Effect, EntityKey } from '../../logic/access/grant';
+import { groupAt } from '../../logic/access/group';
+import type { GroupInfo } from '../../logic/access/group';
 import { NAME_KINDS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import { readPolicyRows } from '../../store/tables/policy-reading';
-import type { Identity, PolicyRows, PolicyScope } from '../../store/tables/policy-reading';
+import type { Identity, PolicyScope } from '../../store/tables/policy-reading';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { formatDate, formatLimit, formatName, formatPerformer } from '../notation/notation';
 import type { DefinitionTerms, GrantTerms } from './types';
@@ -14,6 +16,8 @@ export interface PolicyGrant {
   readonly effect: Effect;
   readonly on: EntityKey | null;
   readonly tenant: string | null;
+  /** The grant named no tenant, and has that of a group at one end. */
+  readonly tenantIsImplied?: boolean | undefined;
   readonly terms: GrantTerms;
 }
 
@@ -32,11 +36,9 @@ export interface StoredPolicy {
   readonly definitions: Record<NameKind, Map<string, DefinitionTerms>>;
   readonly performers: readonly StoredPerformer[];
   readonly grants: readonly StoredGrant[];
-  /** Memberships and what groups hold, if they were asked for. No file lists them, and a group is written by its key. */
-  readonly ofGroups: readonly StoredGrant[];
-  /** The keys of the built-in groups. */
-  readonly builtIn: readonly string[];
-  /** The key of each definition and performer, by how a file writes it. */
+  /** Those at either end of a grant, and those that were asked for, by how a file writes them. */
+  readonly groups: ReadonlyMap<string, { readonly group: GroupInfo; readonly name: string | null }>;
+  /** The key of each definition, group and performer, by how a file writes it. */
   readonly ids: ReadonlyMap<string, string>;
 }
 
@@ -47,6 +49,15 @@ const LAST_MOMENT = Date.parse('9999-12-31T23:59:59.999Z');
 
 export function isPerformer(holder: string): boolean {
   return holder.startsWith('performer');
+}
+
+export function isGroup(end: string): boolean {
+  return end.startsWith('group');
+}
+
+/** The tenant as a file writes it. */
+export function statedTenant({ tenant, tenantIsImplied }: PolicyGrant): string | null {
+  return tenantIsImplied ? null : tenant;
 }
 
 export function isAbility(target: string): boolean {
@@ -87,10 +98,16 @@ export async function readStoredPolicy(runner: SqlRunner, scope: PolicyScope): P
 
   const definitions: StoredPolicy['definitions'] = { ability: new Map(), role: new Map(), plan: new Map() };
   for (const kind of NAME_KINDS) {
-    for (const [id, identifier, name, display] of rows.definitions[kind]) {
-      definitions[kind].set(identifier, { name, display });
+    for (const [id, identifier, name, display, covers] of rows.definitions[kind]) {
+      definitions[kind].set(identifier, { name, display, ...(covers && { covers }) });
       note(kind, id, formatName({ kind, name: identifier }));
     }
+  }
+  const groups = new Map<string, { group: GroupInfo; name: string | null }>();
+  for (const [id, address, name] of rows.groups) {
+    const group = groupAt(address);
+    groups.set(formatName(group), { group, name });
+    note('group', id, formatName(group));
   }
   const performers = new Map<string, StoredPerformer>();
   for (const [key, identifier, fingerprint] of rows.performers) {
@@ -100,27 +117,26 @@ export async function readStoredPolicy(runner: SqlRunner, scope: PolicyScope): P
   for (const [key, issuer, subject] of rows.identities)
     performers.get(key)?.identities.push({ issuer, subject });
 
-  const toGrants = (listed: PolicyRows['grants']): StoredGrant[] =>
-    listed.map(
-      ([id, holder, source, [target, effect, type, onId, tenant, expiresAt, limit]]): StoredGrant => ({
-        id,
-        holder: written.get(holder) ?? holder,
-        target: written.get(target) ?? target,
-        effect,
-        on: type === null ? null : { type, id: onId },
-        tenant,
-        terms:
-          (expiresAt ?? limit ?? source) === null
-            ? NO_TERMS
-            : { expiresAt: expiryOf(expiresAt), limit: limit && formatLimit(limit), source },
-      }),
-    );
-  return {
-    definitions,
-    performers: [...performers.values()],
-    grants: toGrants(rows.grants),
-    ofGroups: toGrants(rows.ofGroups),
-    builtIn: rows.builtIn,
-    ids,
-  };
+  const grants = rows.grants.map(
+    ([
+      id,
+      holder,
+      source,
+      tenantIsImplied,
+      [target, effect, type, onId, tenant, expiresAt, limit],
+    ]): StoredGrant => ({
+      id,
+      holder: written.get(holder) ?? holder,
+      target: written.get(target) ?? target,
+      effect,
+      on: type === null ? null : { type, id: onId },
+      tenant,
+      tenantIsImplied,
+      terms:
+        (expiresAt ?? limit ?? source) === null
+          ? NO_TERMS
+          : { expiresAt: expiryOf(expiresAt), limit: limit && formatLimit(limit), source },
+    }),
+  );
+  return { definitions, groups, performers: [...performers.values()], grants, ids };
 }

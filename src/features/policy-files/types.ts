@@ -1,6 +1,7 @@
 import type { Effect } from '../../logic/access/grant';
 import type { NameKind } from '../../base/names';
 import type { ReadOptions, WriteOptions } from '../../store/connection/database';
+import type { PolicyProblem } from '../notation/problems';
 
 /** YAML and JSON hold everything. CSV holds grants only. */
 export type PolicyFormat = 'yaml' | 'json' | 'csv';
@@ -8,7 +9,7 @@ export type PolicyFormat = 'yaml' | 'json' | 'csv';
 export interface ExportOptions extends ReadOptions {
   /** YAML by default. */
   readonly format?: PolicyFormat | undefined;
-  /** Leaves out performers, and the grants of roles and plans that name a tenant or a single record. Not for CSV. */
+  /** Leaves out performers, the groups of tenants and records, and grants that name a tenant or a single record. Not for CSV. */
   readonly definitionsOnly?: boolean | undefined;
 }
 
@@ -23,6 +24,8 @@ export interface ImportOptions extends WriteOptions {
   readonly prune?: boolean | undefined;
   /** Takes a performer's key that comes without a fingerprint to mean this database's performer. */
   readonly trustKeys?: boolean | undefined;
+  /** Takes an exported user to be this database's user with the same value, whatever their performer's key. */
+  readonly matchUsers?: boolean | undefined;
   /**
    * Sees the difference first, if there is one, while no lock is held. Only `true` lets the import go on, and
    * then only if the difference is still the same. A dry run does not call it.
@@ -42,14 +45,16 @@ export interface ImportProgress {
 export interface GrantTerms {
   readonly expiresAt: string | null;
   readonly limit: string | null;
-  /** The identity provider that gave the role. */
+  /** The identity provider that gave the role or membership. */
   readonly source: string | null;
 }
 
-/** The part of an ability, role or plan that can change. */
+/** The part of an ability, role, plan or group that can change. */
 export interface DefinitionTerms {
   readonly name: string | null;
   readonly display: Readonly<Record<string, unknown>> | null;
+  /** The tables that an ability covers, if any. */
+  readonly covers?: readonly string[];
 }
 
 interface Transition<Terms> {
@@ -65,7 +70,19 @@ export interface DefinitionChange extends Transition<DefinitionTerms> {
   readonly identifier: string;
 }
 
-export interface GrantChange extends Transition<GrantTerms> {
+export interface GroupChange extends Transition<DefinitionTerms> {
+  readonly kind: 'group';
+  readonly identifier: string;
+  /** Set for a tenant's own group. */
+  readonly tenant: string | null;
+}
+
+interface OfUser {
+  /** `user:COLUMN=VALUE`, where the performer has no identifier and is a user's. */
+  readonly user?: string;
+}
+
+export interface GrantChange extends Transition<GrantTerms>, OfUser {
   readonly kind: 'grant';
   readonly holder: string;
   readonly target: string;
@@ -77,26 +94,37 @@ export interface GrantChange extends Transition<GrantTerms> {
 /** One thing that an import does. Holders, targets and `on` are written as in a file, such as `role:admin`. */
 export type PolicyChange =
   | DefinitionChange
+  | GroupChange
   | GrantChange
   | { readonly kind: 'performer'; readonly action: 'add'; readonly performer: string }
   | {
       readonly kind: 'identity';
       readonly action: 'add';
       readonly performer: string;
+      readonly user?: string;
       readonly issuer: string;
       readonly subject: string;
     };
 
+/** A role, plan, group or ability in one place. */
+export interface AccessItem {
+  readonly target: string;
+  readonly on: string | null;
+  readonly tenant: string | null;
+}
+
 /** What one performer has now and would not have afterwards, by any path. */
-export interface AccessLoss {
-  /** `performer:IDENTIFIER`, or `performer#KEY` for one without an identifier. */
+export interface AccessLoss extends OfUser {
+  /** `performer:IDENTIFIER`, `performer#KEY` for one without an identifier, or `visitor`. */
   readonly performer: string;
-  /** The first 100 roles, plans and abilities. */
-  readonly lost: readonly {
-    readonly target: string;
-    readonly on: string | null;
-    readonly tenant: string | null;
-  }[];
+  /** The first 100. */
+  readonly lost: readonly AccessItem[];
+}
+
+/** The tables on whose records one performer would have an ability, because it comes to cover them. */
+export interface AccessGain extends Omit<AccessLoss, 'lost'> {
+  /** The first 100. */
+  readonly gained: readonly AccessItem[];
 }
 
 /** How a file differs from the database. */
@@ -104,6 +132,9 @@ export interface PolicyDifference {
   /** Empty when they agree. It includes the grants that go with a removed definition. */
   readonly changes: readonly PolicyChange[];
   readonly losses: readonly AccessLoss[];
+  readonly gains: readonly AccessGain[];
+  /** What would be added as it is written, but may not be meant. The first 1,000. */
+  readonly warnings: readonly PolicyProblem[];
 }
 
 export interface ImportResult extends PolicyDifference {

@@ -1,6 +1,6 @@
 import { checkLabel, checkName, checkOptions, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
-import type { Tenant } from '../../base/names';
+import type { GroupName, Tenant } from '../../base/names';
 import { isBuiltIn, namedGroup, PUBLIC, SIGNED_IN } from '../access/group';
 import type { GroupInfo } from '../access/group';
 import { isRecord, NamedEntity } from './entity';
@@ -60,8 +60,10 @@ function toReference(given: unknown, ...rest: unknown[]): GroupReference {
 
 /** Names a group, as a holder, as a target, or for `inGroup`. */
 export const group: {
-  /** A group that `define` made, or with `tenant` a tenant's own, which `createGroup` made. */
-  (name: string, options?: { readonly tenant?: Tenant }): GroupReference;
+  /** A tenant's own group, which `createGroup` made. */
+  (name: string, options: { readonly tenant?: Tenant }): GroupReference;
+  /** A group that `define` made. */
+  (name: GroupName): GroupReference;
   /** The group of a tracked record. It needs no definition, and goes when the record does. */
   // eslint-disable-next-line @typescript-eslint/unified-signatures -- each has its own contract
   (record: Entity): GroupReference;

@@ -1,7 +1,8 @@
 import { PLURALS } from '../../base/names';
 import type { NameKind } from '../../base/names';
 import type { Identity } from './policy-reading';
-import { quoteText } from '../connection/quote';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface NewPerformer {
@@ -15,17 +16,15 @@ const SPARE_KEYS = 1_000_000;
 
 /** Until the transaction ends nobody else draws a key, and afterwards nobody draws one of these. */
 async function reserveKeys(runner: SqlRunner, keys: readonly string[]): Promise<void> {
-  const sequence = `${runner.s}.performers_id_seq`;
+  const sequence = sql`${runner.schema}.performers_id_seq`;
   // This waits for whoever has drawn a key and not yet stored it: a new user, who would get a restored
   // performer's grants. It also makes setval() part of the transaction.
-  await runner.script(`ALTER SEQUENCE ${sequence} NO CYCLE`);
-  await runner.rows(
-    `SELECT setval(seqrelid, max(key)) FROM unnest($1::bigint[]) key, pg_sequence
-     WHERE seqrelid = ${quoteText(sequence)}::regclass
-       AND key BETWEEN (SELECT last_value FROM ${sequence}) AND seqmax - ${SPARE_KEYS}
-     GROUP BY seqrelid`,
-    [keys],
-  );
+  await runner.script(sql`ALTER SEQUENCE ${sequence} NO CYCLE`);
+  await runner.rows(sql`
+    SELECT setval(seqrelid, max(key)) FROM unnest(${keys}::bigint[]) key, pg_sequence
+    WHERE seqrelid = ${sequence.inlined()}::regclass
+      AND key BETWEEN (SELECT last_value FROM ${sequence}) AND seqmax - ${SPARE_KEYS}
+    GROUP BY seqrelid`);
 }
 
 /** The performers that were made. One whose key or identifier has just been taken is missing. */
@@ -33,24 +32,21 @@ export async function insertPerformers(
   runner: SqlRunner,
   performers: readonly NewPerformer[],
 ): Promise<{ key: string; identifier: string | null }[]> {
-  const insert = (columns: string, select: string, bind: unknown[]) =>
+  const insert = (rows: Sql) =>
     runner.rows<{ key: string; identifier: string | null }>(
-      `INSERT INTO ${runner.s}.performers (${columns}) ${select}
-       ON CONFLICT DO NOTHING RETURNING id::text AS key, identifier`,
-      bind,
+      sql`INSERT INTO ${runner.schema}.performers ${rows} ON CONFLICT DO NOTHING RETURNING id::text AS key, identifier`,
     );
   const keyed = performers.filter(({ key }) => key !== undefined);
   const keys = performers.flatMap(({ key }) => key ?? []);
   const named = performers.filter(({ key }) => key === undefined).map(({ identifier }) => identifier);
 
   if (keys.length > 0 && runner.idType !== 'uuid') await reserveKeys(runner, keys);
-  const restored = await insert(
-    'id, identifier, fingerprint',
-    `SELECT id, identifier, coalesce(fingerprint, gen_random_uuid())
-     FROM unnest($1::${runner.idType}[], $2::text[], $3::uuid[]) given (id, identifier, fingerprint)`,
-    [keys, keyed.map(({ identifier }) => identifier), keyed.map(({ fingerprint }) => fingerprint ?? null)],
-  );
-  return restored.concat(await insert('identifier', 'SELECT unnest($1::text[])', [named]));
+  const restored = await insert(sql`(id, identifier, fingerprint)
+    SELECT id, identifier, coalesce(fingerprint, gen_random_uuid()) FROM unnest(
+      ${keys}::${sql.raw(runner.idType)}[], ${keyed.map(({ identifier }) => identifier)}::text[],
+      ${keyed.map(({ fingerprint }) => fingerprint ?? null)}::uuid[]
+    ) given (id, identifier, fingerprint)`);
+  return restored.concat(await insert(sql`(identifier) SELECT unnest(${named}::text[])`));
 }
 
 /** How many were made. One that has just been taken is not. */
@@ -58,11 +54,12 @@ export async function insertIdentities(
   runner: SqlRunner,
   identities: readonly (Identity & { readonly performerId: string })[],
 ): Promise<number> {
-  const made = await runner.rows(
-    `INSERT INTO ${runner.s}.identities (issuer, subject, performer_id)
-     SELECT * FROM unnest($1::text[], $2::text[], $3::${runner.idType}[]) ON CONFLICT DO NOTHING RETURNING true`,
-    (['issuer', 'subject', 'performerId'] as const).map((field) => identities.map((each) => each[field])),
-  );
+  const each = (field: 'issuer' | 'subject' | 'performerId'): string[] =>
+    identities.map((identity) => identity[field]);
+  const made = await runner.rows(sql`
+    INSERT INTO ${runner.schema}.identities (issuer, subject, performer_id)
+    SELECT * FROM unnest(${each('issuer')}::text[], ${each('subject')}::text[], ${each('performerId')}::${sql.raw(runner.idType)}[])
+    ON CONFLICT DO NOTHING RETURNING true`);
   return made.length;
 }
 
@@ -72,5 +69,12 @@ export async function deleteDefinitions(
   names: readonly string[],
 ): Promise<void> {
   if (names.length === 0) return;
-  await runner.rows(`DELETE FROM ${runner.s}.${PLURALS[kind]} WHERE identifier = ANY ($1::text[])`, [names]);
+  await runner.rows(
+    sql`DELETE FROM ${runner.schema}.${sql.raw(PLURALS[kind])} WHERE identifier = ANY (${names}::text[])`,
+  );
+}
+
+export async function deleteGroups(runner: SqlRunner, addresses: readonly string[]): Promise<void> {
+  if (addresses.length === 0) return;
+  await runner.rows(sql`DELETE FROM ${runner.schema}.groups WHERE address = ANY (${addresses}::text[])`);
 }

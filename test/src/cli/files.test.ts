@@ -87,6 +87,7 @@ describe('export and import', () => {
 
   test('progress shows on a screen only, and is erased', async () => {
     const input = 'holder,target\nperformer:bob,ability:read\n';
+    await world.terminator.performer('bob');
     const { err } = await succeed('import -', { input, screen: true });
     expect(err).toContain('Writing: 1 of 1 grant');
     expect(err.endsWith('\r\u001b[K')).toBe(true);
@@ -111,14 +112,14 @@ describe('export and import', () => {
   });
 
   test('a bare key needs --trust-keys', async () => {
-    const { performerId } = await world.User.create();
+    const { id, performerId } = await world.User.create();
     const input = `holder,target\nperformer#${performerId},ability:read\n`;
     expect(await attempt('import -', { input })).toMatchObject({
       code: 1,
       err: expect.stringContaining('--trust-keys'),
     });
     await succeed('import - --trust-keys', { input });
-    expect(await lines('who-can read')).toEqual([`performer#${performerId}`]);
+    expect(await lines('who-can read')).toEqual([`user:id=${id}`]);
   });
 
   test('a bad file fails with its lines, and a missing one with its name', async () => {

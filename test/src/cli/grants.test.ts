@@ -11,10 +11,10 @@ describe.each(['integer', 'bigint', 'uuid'])('the command on a schema with %s ke
     const holder = `performer#${user.performerId}`;
     await succeed('define ability:edit');
     expect(await lines(`grant ${holder} ability:edit --on posts:0${post.id}`)).toEqual([
-      `added      ${holder} has ability:edit on posts:${post.id}`,
+      `added      user:id=${user.id} has ability:edit on posts:${post.id}`,
     ]);
     expect(await (await world.terminator.load(user)).check('edit', post)).toBe(true);
-    expect(await lines(`who-can ability:edit --on posts:${post.id}`)).toEqual([holder]);
+    expect(await lines(`who-can ability:edit --on posts:${post.id}`)).toEqual([`user:id=${user.id}`]);
     expect((await json(`audit --holder ${holder}`)).items).toMatchObject([
       { holder: { id: user.performerId } },
     ]);

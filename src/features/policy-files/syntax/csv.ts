@@ -39,6 +39,23 @@ export function findHeader(text: string, columns: readonly string[]): Header | u
   return undefined;
 }
 
+/** What a row of a grant has somewhere, and a comment, an empty row or a repeated header does not. */
+const GRANT = /^(?![\s"]*#).*?(?:ability|role|plan|group)\s*[:#@]/i;
+
+/** Parsing two million rows takes half a minute, so a file that has too many is refused by a look at its lines. */
+function checkRowCount(text: string, header: Header): void {
+  let [rows, isInCell] = [0, false];
+  let quote = text.indexOf('"', header.offset);
+  for (let start = header.offset, line = header.line; start < text.length; line++) {
+    const found = text.indexOf('\n', start);
+    const end = found < 0 ? text.length : found;
+    if (!isInCell && GRANT.test(text.slice(start, end)) && ++rows > FILE_LIMITS.grants)
+      refuse(line, pastLimit(FILE_LIMITS.grants, 'grants'));
+    for (; quote >= 0 && quote < end; quote = text.indexOf('"', quote + 1)) isInCell = !isInCell;
+    start = end + 1;
+  }
+}
+
 function checkLineLengths(text: string): void {
   for (let start = 0, line = 1; start < text.length; line++) {
     const found = text.indexOf('\n', start);
@@ -56,6 +73,7 @@ export function readRows(
   onRow: (cells: string[], line: number, isCutOff: boolean) => void,
 ): void {
   checkLineLengths(text);
+  checkRowCount(text, header);
   const { parse, CsvError } = csvParse();
   const body = Buffer.from(text.slice(header.offset));
   const lineOf = (lines: number): number => header.line + lines - 1;

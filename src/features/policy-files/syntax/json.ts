@@ -5,6 +5,14 @@ import type { Value } from './tree';
 
 const LITERAL = /-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?|true|false|null/y;
 
+/** What other languages and word processors leave in JSON, by how it starts. */
+const CAUSES = [
+  [/^(\/[/*]|#)/, ' JSON has no comments. Remove it, or use YAML.'],
+  [/^['`‘’“”„]/, ' JSON takes only straight double quotes.'],
+  [/^(True|False|None)\b/, ' JSON writes true, false and null.'],
+  [/^[\u00a0\u2000-\u200b\u3000]/, ' That starts with a no-break space, or one that does not show.'],
+] as const;
+
 /** The index after the string that opens at `start`, or -1 if it never closes. */
 export function endOfString(text: string, start: number): number {
   for (let end = text.indexOf('"', start + 1); end >= 0; end = text.indexOf('"', end + 1)) {
@@ -89,9 +97,14 @@ class JsonReader {
 
   #expected(what: string): never {
     const [rest] = this.text.slice(this.#at, this.#at + 30).split('\n');
+    const isAfterComma = /,\s*$/.test(this.text.slice(Math.max(0, this.#at - 1000), this.#at));
+    const cause =
+      isAfterComma && /^[\]}]/.test(rest ?? '')
+        ? ' JSON allows no comma after the last item. Remove it.'
+        : (CAUSES.find(([start]) => start.test(rest ?? ''))?.[1] ?? '');
     return refuse(
       this.line,
-      `This is not valid JSON: expected ${what}, but found ${rest ? show(rest) : 'the end of the file'}.`,
+      `This is not valid JSON: expected ${what}, but found ${rest ? show(rest) : 'the end of the file'}.${cause}`,
     );
   }
 }

@@ -8,6 +8,8 @@ export interface Scalar {
   line: number;
   readonly text: string;
   readonly isQuoted: boolean;
+  /** YAML joined it from several lines without quotes, as it does with a line that is indented too far. */
+  readonly isJoined?: true;
 }
 
 export interface List {

@@ -5,12 +5,19 @@ import { Problems, refuse } from '../../notation/problems';
 import { readBlockYaml } from './block-yaml';
 import { yaml } from './libraries';
 import { checkDepth, Tree } from './tree';
-import type { Value } from './tree';
+import type { Mapping, Value } from './tree';
 
 const ADVICE: Record<string, string | undefined> = {
   BAD_ALIAS: ' A name that starts with *, such as the pattern "*", needs quotes.',
   TAG_RESOLVE_FAILED: ' A name that starts with ! needs quotes.',
 };
+
+/** YAML's `<<`: a mapping's own keys win, and then those of the first source that has them. */
+function merge({ entries }: Mapping, source: Value): void {
+  if (source.kind !== 'mapping')
+    refuse(source.line, `"<<" merges mappings, but this is a ${source.kind}. As a name, it needs quotes.`);
+  for (const [key, value] of source.entries) if (!entries.has(key)) entries.set(key, value);
+}
 
 /** Turns the `yaml` package's nodes into values, with aliases written out. */
 class Expansion {
@@ -49,21 +56,28 @@ class Expansion {
     }
     if (isMap(node)) {
       const mapping = this.#tree.mapping(line, depth);
+      const merged: Value[] = [];
       for (const pair of node.items) {
         const key = this.of(pair.key, line, depth + 1);
         if (key.kind !== 'scalar') refuse(key.line, `A key must be text, but this is a ${key.kind}.`);
-        this.#tree.set(mapping, key.line, key.text, this.of(pair.value, key.line, depth + 1));
+        const value = this.of(pair.value, key.line, depth + 1);
+        if (key.text === '<<' && !key.isQuoted) merged.push(value);
+        else this.#tree.set(mapping, key.line, key.text, value);
       }
+      for (const source of merged.flatMap((each) => (each.kind === 'list' ? each.items : each)))
+        merge(mapping, source);
       return mapping;
     }
     const { source, type, tag } = node as { source: string; type?: string; tag?: string };
-    return this.#tree.scalar(line, source, type !== 'PLAIN' || tag !== undefined);
+    const scalar = this.#tree.scalar(line, source, type !== 'PLAIN' || tag !== undefined);
+    const isJoined = type === 'PLAIN' && source !== '' && this.lineOf(node.range[1] - 1) > line;
+    return isJoined ? { ...scalar, isJoined } : scalar;
   }
 
   #copy(value: Value, line: number, depth: number): Value {
     if (++this.#aliased > FILE_LIMITS.aliasedValues)
       refuse(line, pastLimit(FILE_LIMITS.aliasedValues, 'values repeated by aliases'));
-    if (value.kind === 'scalar') return this.#tree.scalar(line, value.text, value.isQuoted);
+    if (value.kind === 'scalar') return { ...value, ...this.#tree.scalar(line, value.text, value.isQuoted) };
     if (value.kind === 'list') {
       const list = this.#tree.list(line, depth);
       for (const item of value.items) list.items.push(this.#copy(item, line, depth + 1));

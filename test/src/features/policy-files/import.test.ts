@@ -26,7 +26,13 @@ describe('an import', () => {
       'add role:editor ability:write',
       'add performer:alice role:editor',
     ]);
-    expect(await terminator.importPolicy(POLICY)).toEqual({ changes: [], losses: [], applied: true });
+    expect(await terminator.importPolicy(POLICY)).toEqual({
+      changes: [],
+      losses: [],
+      gains: [],
+      warnings: [],
+      applied: true,
+    });
     expect(
       await terminator.sql('SELECT actor, reason, count(*)::int FROM OURS.audit_log GROUP BY 1, 2'),
     ).toEqual([{ actor: 'deploy', reason: 'v2', count: 6 }]);

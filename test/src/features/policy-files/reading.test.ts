@@ -125,8 +125,8 @@ describe('a document', () => {
   });
 
   it.each([
-    ['roles: {}', /^Line 1: .*"version: 1"/],
-    ['version: 2', /^Line 1: .*later terminator-authz/],
+    ['roles: {}', /^Line 1: .*"version: 2"/],
+    ['version: 3', /^Line 1: .*later terminator-authz/],
     [YAML.replace('abilities', 'abilitys'), /^Line 4: Unknown key "abilitys". Did you mean "abilities"/],
     [`${YAML}  rédacteur: {}\n`, /^Line 6: The key "rédacteur" is already on line 3/],
     [YAML.replace('read', '*'), /^Line 5: .*needs quotes/],

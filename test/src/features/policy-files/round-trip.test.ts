@@ -45,7 +45,7 @@ describe('an export', () => {
     await populate(terminator);
     const text = await terminator.exportPolicy({ definitionsOnly: true });
 
-    expect(text).toBe(`version: 1
+    expect(text).toBe(`version: 2
 abilities:
   - api.call
   - posts.edit
@@ -75,6 +75,7 @@ plans:
     display: {"tags":["007",null,true],"price":9.5,"nested":{"a":"1"}}
     inherits:
       - free
+groups: {}
 `);
     expect((await terminator.importPolicy(text, { prune: true })).changes).toEqual([]);
     await expect(terminator.exportPolicy({ definitionsOnly: true, format: 'csv' })).rejects.toThrow(
