@@ -193,8 +193,8 @@ export class AdminConsole<Request extends object, Handler> {
     const { query, runner, site, admin } = pageRequest;
     const text = new Map(Object.entries(NOTICES)).get(query.text('done'));
     if (!text) return null;
-    // Deleting a role also removes its grants, which the page before it has listed.
-    const range = query.text('done') === 'deleted' ? '' : query.text('changes');
+    // What was created is the page itself, and what went with a deleted role was listed on the page before.
+    const range = ['created', 'deleted'].includes(query.text('done')) ? '' : query.text('changes');
     const tenant = site.tenantOf(admin);
     const entries = range
       ? await changesIn(runner, { actor: await this.#actor(sitting), tenant }, range)

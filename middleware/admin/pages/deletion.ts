@@ -38,14 +38,14 @@ export const deletion: Page = {
     const { runner, directory } = pageRequest;
     const { target, id } = await findDoomed(pageRequest, runner);
     const { kind, name } = target;
-    const { performers, groups, bundles, isEveryone, denials } = await readAffected(
+    const { performers, groups, bundles, isEveryone, isCut, denials } = await readAffected(
       runner,
       { kind, id },
       SHOWN,
     );
     const linkOf = await directory.linker(performers.first);
     const affected = [
-      { ...performers, heading: counted(performers.total, 'performer') },
+      { ...performers, heading: `${isCut ? 'at least ' : ''}${counted(performers.total, 'performer')}` },
       { ...groups, heading: counted(groups.total, 'group') },
       { ...bundles, heading: counted(bundles.total, 'role or plan', 'roles and plans') },
     ];

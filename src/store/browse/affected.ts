@@ -8,6 +8,9 @@ import { endSql, toEnd } from './ends';
 import type { End, StoredEnd } from './ends';
 import { builtInKeysSql } from './groups';
 
+/** So many grants to performers are enough to show that a deletion is large. */
+const MOST_READ = 10_000;
+
 interface Sample<Item> {
   readonly total: number;
   readonly first: Item[];
@@ -16,6 +19,8 @@ interface Sample<Item> {
 export interface Affected<Item = End> {
   /** Without those whom only a built-in group leads to it. */
   readonly performers: Sample<Item>;
+  /** There may be more performers than were counted. */
+  readonly isCut: boolean;
   /** A built-in group leads to it. */
   readonly isEveryone: boolean;
   readonly groups: Sample<Item>;
@@ -56,13 +61,15 @@ export async function readAffected(
   const { performers, groups, bundles, ...rest } = await runner.row<Affected<StoredEnd>>(sql`
     WITH plainly AS MATERIALIZED (${holdersOf(isOfTarget)}),
     above AS MATERIALIZED (SELECT holder FROM plainly UNION ${holdersOf(onRecords)}),
-    reached AS MATERIALIZED (
-      SELECT DISTINCT g.holder_performer_id AS performer FROM ${schema}.grants g
+    held AS MATERIALIZED (
+      SELECT g.holder_performer_id AS performer FROM ${schema}.grants g
       WHERE g.holder_performer_id IS NOT NULL AND ${live} AND (${isOfTarget} OR ${sql.join(isAbove, ' OR ')})
-    )
+      LIMIT ${MOST_READ}
+    ), reached AS MATERIALIZED (SELECT DISTINCT performer FROM held)
     SELECT ${sample(sql`reached`, sql`('performer:' || few.performer)`, sql`performer`)} AS performers,
       ${sample(sql`above WHERE holder LIKE 'group:%'`, sql`few.holder`, sql`holder`)} AS groups,
       ${sample(sql`above WHERE holder NOT LIKE 'group:%'`, sql`few.holder`, sql`holder`)} AS bundles,
+      (SELECT count(*) FROM held) = ${MOST_READ} AS "isCut",
       EXISTS (SELECT FROM above WHERE holder = ANY (${builtInKeysSql(runner)})) AS "isEveryone",
       (SELECT count(*)::integer FROM ${schema}.grants g WHERE g.effect = 'deny' AND ${live} AND ${goesWithIt}) AS denials`);
   const named = ({ total, first }: Sample<StoredEnd>): Sample<End> => ({

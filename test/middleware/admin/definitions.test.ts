@@ -228,6 +228,15 @@ test('a list counts each holder once, and no further than a thousand', async () 
   );
 });
 
+test('a deletion that affects very many says that it stopped counting', async () => {
+  await world.terminator.define({ roles: { huge: {} } });
+  await world.sequelize.query(`
+    WITH crowd AS (INSERT INTO terminator.performers (identifier) SELECT NULL FROM generate_series(1, 10001) RETURNING id)
+    INSERT INTO terminator.grants (holder_performer_id, role_id)
+    SELECT crowd.id, r.id FROM crowd, terminator.roles r WHERE r.identifier = 'huge'`);
+  expect(await admin.read('delete?kind=role&name=huge')).toContain('at least 10,000 performers');
+});
+
 test('deleting first says who is affected, through inheritance too, and which denials end', async () => {
   const { terminator } = world;
   await terminator.define({ roles: { doomed: {}, heir: { inherits: ['doomed'] } } });
