@@ -25,16 +25,15 @@ export class Demands {
     readonly permissions: Permissions,
     private readonly change: Planned,
   ) {
-    const { model, kind, values } = change;
+    const { kind, values } = change;
+    // The protected model, for another one of its table may know nothing of soft deletion.
+    const { model } = permissions;
     const { deleted, stamps } = bookkeepingOf(model);
     const fields = Object.keys(values).filter((field) => !stamps.includes(field));
     const isDeletion = kind === 'delete' || (fields.length === 1 && fields[0] === deleted);
     this.action = isDeletion ? 'destroy' : 'update';
     const parentKeys = isDeletion ? [] : permissions.state.core.tracking.parentKeysOf(typeOf(model));
-    // Without quotes, PostgreSQL knows the column that the model calls `folderId` as `folderid`.
-    const spelled = (column: string): string =>
-      fields.includes(column) ? column : (fields.find((field) => field.toLowerCase() === column) ?? column);
-    this.parents = parentKeys.map(({ column }) => spelled(column));
+    this.parents = parentKeys.map(({ column }) => column);
     this.watched = deleted && !isDeletion ? [...this.parents, deleted] : this.parents;
     this.written = this.watched.filter((field) => fields.includes(field));
     permissions.require('read', this.action);

@@ -39,7 +39,7 @@ export class Permissions {
 
   constructor(
     readonly state: ViewerState,
-    private readonly model: AnyModel,
+    readonly model: AnyModel,
     private readonly policies: Partial<Record<Action, unknown>>,
   ) {}
 

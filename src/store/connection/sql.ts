@@ -1,27 +1,50 @@
-import { quoteName, quoteText } from './quote';
+import { typeName } from '../../logic/records/table';
+import type { TableName } from '../../logic/records/table';
+import { quoteName, quoteTable, quoteText } from './quote';
 
 class Value {
   constructor(readonly value: unknown) {}
 }
 
+/** A table whose rows are read. It stays a part of its own, so that others can stand in for them. */
+class TableRows {
+  constructor(readonly table: TableName) {}
+}
+
+type Part = string | Value | TableRows;
+
+const writtenAs = (part: string | TableRows): string =>
+  typeof part === 'string' ? part : quoteTable(part.table);
+
 /** A statement or a part of one, with its values kept apart from its text. */
 export class Sql {
-  constructor(readonly parts: readonly (string | Value)[]) {}
+  constructor(readonly parts: readonly Part[]) {}
 
   /** The text with `$1`, `$2`, … and the values for them. A fragment that is used twice is bound once. */
   bound(): { text: string; values: unknown[] } {
     const numbers = new Map<Value, number>();
     let text = '';
     for (const part of this.parts) {
-      if (typeof part !== 'string' && !numbers.has(part)) numbers.set(part, numbers.size + 1);
-      text += typeof part === 'string' ? part : `$${String(numbers.get(part))}`;
+      if (part instanceof Value && !numbers.has(part)) numbers.set(part, numbers.size + 1);
+      text += part instanceof Value ? `$${String(numbers.get(part))}` : writtenAs(part);
     }
     return { text, values: [...numbers.keys()].map(({ value }) => value) };
   }
 
   /** The text with its values written in, for where nothing can be bound: DDL, and the app's own queries. */
   inlined(): string {
-    return this.parts.map((part) => (typeof part === 'string' ? part : quoteValue(part.value))).join('');
+    return this.parts
+      .map((part) => (part instanceof Value ? quoteValue(part.value) : writtenAs(part)))
+      .join('');
+  }
+
+  /** The same with `instead` for each `sql.rowsOf(table)`, or undefined if there is none. */
+  reading(table: TableName, instead: string): Sql | undefined {
+    const isRead = (part: Part): boolean =>
+      part instanceof TableRows && typeName(part.table) === typeName(table);
+    return this.parts.some(isRead)
+      ? new Sql(this.parts.map((part) => (isRead(part) ? instead : part)))
+      : undefined;
   }
 }
 
@@ -48,7 +71,7 @@ function quoteValue(value: unknown): string {
 }
 
 /** Runs of text become one part, so that a deeply nested statement is not copied piece by piece at each level. */
-function append(parts: (string | Value)[], part: string | Value): void {
+function append(parts: Part[], part: Part): void {
   const last = parts[parts.length - 1];
   if (typeof part === 'string' && typeof last === 'string') parts[parts.length - 1] = last + part;
   else parts.push(part);
@@ -56,7 +79,7 @@ function append(parts: (string | Value)[], part: string | Value): void {
 
 /** Whatever is put in is a value, never text, unless it is itself a fragment: sql`WHERE id = ${id} AND ${other}`. */
 export function sql(texts: TemplateStringsArray, ...values: unknown[]): Sql {
-  const parts: (string | Value)[] = [texts[0] ?? ''];
+  const parts: Part[] = [texts[0] ?? ''];
   values.forEach((value, index) => {
     if (value === undefined) throw new TypeError('A value in a statement is undefined.');
     if (value instanceof Sql) for (const part of value.parts) append(parts, part);
@@ -72,8 +95,11 @@ sql.raw = (text: string): Sql => new Sql([text]);
 /** A quoted name, such as a column's, or with several parts a qualified one. */
 sql.identifier = (...names: string[]): Sql => sql.raw(names.map(quoteName).join('.'));
 
+/** One of the app's tables in the FROM of a condition, before an alias. */
+sql.rowsOf = (table: TableName): Sql => new Sql([new TableRows(table)]);
+
 sql.join = (fragments: readonly Sql[], separator = ', '): Sql => {
-  const parts: (string | Value)[] = [''];
+  const parts: Part[] = [''];
   fragments.forEach((fragment, index) => {
     if (index > 0) append(parts, separator);
     for (const part of fragment.parts) append(parts, part);

@@ -51,7 +51,7 @@ export function isUserOf(users: AttachedModel, user: Row, performerId: Sql, sche
 
 /** The row that `me` reads. A statement that goes through users has to name theirs so. */
 export function meSource(users: AttachedModel): { from: Sql; row: Row } {
-  return { from: sql`${tableSql(users)} terminator_me`, row: rowOf('terminator_me') };
+  return { from: sql`${sql.rowsOf(users)} terminator_me`, row: rowOf('terminator_me') };
 }
 
 function meSql({ users, field, of }: MeTerm, { schema }: Place): Sql {

@@ -28,7 +28,7 @@ export class Aliases {
 
   source({ table, scope }: Rows): Source {
     const alias = this.next();
-    let rows = sql.raw(quoteTable(table));
+    let rows = sql.rowsOf(table);
     if (scope) {
       // Under the name that Sequelize gives the table, which a literal in a scope may use.
       const name = quoteName(scope.model.name);

@@ -5,9 +5,9 @@ import { columnSqlOf, keyFieldsOf, searchPathOf, tableSqlOf } from '../connectio
 import type { AnyModel, Options } from '../connection/interception/internals';
 import { selectFor, whereSqlOf } from '../connection/interception/writes';
 import type { Change, RowKey } from '../connection/interception/writes';
-import { quoteTable } from '../connection/quote';
 import type { Row } from '../connection/row';
-import { Sql, sql } from '../connection/sql';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 import { filterSql } from './list-filters';
 import type { Direction } from './list-filters';
@@ -15,7 +15,7 @@ import type { Direction } from './list-filters';
 /** Past this many rows, finding all that pass is quicker than looking each one up. */
 const MANY = 1000;
 
-const EARLIER = sql`terminator_earlier`;
+const EARLIER = 'terminator_earlier';
 
 export type Lock = 'UPDATE' | 'NO KEY UPDATE';
 
@@ -66,16 +66,7 @@ export class WrittenRows {
    * write. Else a new membership would be its own proof of membership. Undefined if it looks at none.
    */
   asEarlier(condition: Sql): Sql | undefined {
-    const name = quoteTable(tableNameOf(this.model));
-    const parts = condition.parts.filter((part) => part !== '');
-    const isRead = (at: number): boolean => {
-      const [before, part, after] = [parts[at - 1], parts[at], parts[at + 1]];
-      // A `terminator_row` is read only for the table's type.
-      const isForType = typeof after === 'string' && after.startsWith(' terminator_row');
-      return part === name && typeof before === 'string' && /\b(?:FROM|JOIN)\s+$/.test(before) && !isForType;
-    };
-    if (!parts.some((_, at) => isRead(at))) return undefined;
-    return new Sql(parts.flatMap((part, at) => (isRead(at) ? EARLIER.parts : [part])));
+    return condition.reading(tableNameOf(this.model), EARLIER);
   }
 
   where(where: unknown): Sql {
@@ -129,7 +120,7 @@ export class WrittenRows {
     const none = sql`ARRAY(SELECT terminator_row FROM ${this.#table} terminator_row WHERE FALSE)`;
     const before =
       texts.length > 0 ? sql`UNION ALL SELECT * FROM unnest(COALESCE(${texts}, ${none}))` : sql.empty;
-    return sql`WITH ${EARLIER} AS NOT MATERIALIZED (
+    return sql`WITH ${sql.raw(EARLIER)} AS NOT MATERIALIZED (
       SELECT * FROM ${this.#table} WHERE ${this.among(keys)} IS NOT TRUE ${before}
     )`;
   }

@@ -6,7 +6,7 @@ import { isRecord, modelOf } from '../../../logic/records/entity';
 import { reachableFrom } from '../../../logic/records/walk';
 import { CALL_SITE, noteCallSite, noteCallSites } from './call-site';
 import { cascadesOf, hasHooks, insidesOf, remember, withIncluded } from './instances';
-import { around, internalsOf } from './internals';
+import { around, includesIn, internalsOf } from './internals';
 import type { AnyModel, Include, Options } from './internals';
 import { forEachDeclared, writersOf } from './models';
 import { includesOf } from './selects';
@@ -71,7 +71,7 @@ function carried(options: Options): Options {
 /** The models of the instances that are saved along with a new one. */
 function nestedModelsOf(instance: Model): AnyModel[] {
   const { _options, dataValues } = insidesOf(instance);
-  return (_options.include ?? []).flatMap(({ as, model, through }) => {
+  return includesIn(_options).flatMap(({ as, model, through }) => {
     const children = [dataValues[as]].flat().filter(isRecord);
     return children.length > 0
       ? [model, ...(through ? [through.model] : []), ...children.flatMap(nestedModelsOf)]
@@ -134,7 +134,8 @@ function interceptInstances(model: AnyModel, check: CallCheck): void {
       const own = modelOf(instance);
       const options = optionsOf(given);
       const isForGood =
-        name === 'destroy' && (Boolean(options.force) || !internalsOf(own)._timestampAttributes.deletedAt);
+        name === 'destroy' &&
+        (('force' in options && options.force !== false) || !internalsOf(own)._timestampAttributes.deletedAt);
       const cascades = isForGood ? [...reachableFrom(own, cascadesOf)] : [];
       const described: Call = {
         options,

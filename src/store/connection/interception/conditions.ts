@@ -26,6 +26,8 @@ const MAX_NAMED = 100;
 export function namesRows(model: AnyModel, where: unknown): boolean {
   if (Array.isArray(where)) return where.some((part) => namesRows(model, part));
   if (!isPlainObject(where)) return false;
+  // Here a groupedLimit puts the key of each parent.
+  if (Op.placeholder in where) return true;
   const isNamed = (value: unknown): boolean =>
     Array.isArray(value) ? value.length <= MAX_NAMED : value !== undefined && typeof value !== 'object';
   const keys = keyFieldsOf(model);

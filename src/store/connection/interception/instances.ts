@@ -1,6 +1,6 @@
 import type { Association, Model } from 'sequelize';
 import { isRecord } from '../../../logic/records/entity';
-import { sequelizeOf } from './internals';
+import { includesIn, sequelizeOf } from './internals';
 import type { AnyModel, Options } from './internals';
 
 export interface InstanceInternals {
@@ -16,7 +16,7 @@ export const insidesOf = (instance: Model): InstanceInternals => instance as unk
 /** An instance, and those that were built or loaded with it. */
 export function withIncluded(instance: Model): Model[] {
   const { _options, dataValues } = insidesOf(instance);
-  const included = (_options.include ?? []).flatMap(({ as }) => dataValues[as]);
+  const included = includesIn(_options).flatMap(({ as }) => dataValues[as]);
   return [instance, ...included.filter(isRecord).flatMap(withIncluded)];
 }
 

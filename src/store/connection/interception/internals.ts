@@ -17,6 +17,9 @@ export interface Include extends Options {
   through?: Include;
 }
 
+/** An app may well write `include: isWanted && [Post]`. */
+export const includesIn = ({ include }: Options): Include[] => (Array.isArray(include) ? include : []);
+
 export interface Generator {
   escape(value: unknown, attribute?: unknown, options?: object): string;
   getWhereConditions(where: unknown, table: null, model: AnyModel): string;

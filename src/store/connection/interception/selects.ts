@@ -3,7 +3,7 @@ import type { Row } from '../row';
 import { toWhere } from '../sequelize-where';
 import type { Sql } from '../sql';
 import { both, bracketed, namesRows } from './conditions';
-import { around, generatorOf, unknownInternals } from './internals';
+import { around, generatorOf, includesIn, unknownInternals } from './internals';
 import type { AnyModel, Include, Options } from './internals';
 
 /** A select through a model, after its scopes and hooks have had their say. */
@@ -20,15 +20,15 @@ export interface Select {
 export interface TableUse {
   readonly model: AnyModel;
   readonly isRoot: boolean;
-  /** The select asks for a few rows of it by their key. */
+  /** The select asks for a few rows of it: by their key, or the first of each parent. */
   readonly isByKey: boolean;
 }
 
 /** The condition that the rows of a table must pass, if there is one. */
 export type Narrowing = (use: TableUse) => ((row: Row) => Sql) | undefined;
 
-export function includesOf({ include = [] }: Options): Include[] {
-  return include.flatMap((each) => [each, ...includesOf(each)]);
+export function includesOf(options: Options): Include[] {
+  return includesIn(options).flatMap((each) => [each, ...includesOf(each)]);
 }
 
 function describe(model: AnyModel, options: Options): Select {
