@@ -23,6 +23,9 @@ export async function suggestGroup(
   tenant: string | null,
   others: readonly GroupInfo[] = [],
 ): Promise<string> {
+  const written = formatName(group);
+  if (written !== written.normalize('NFC'))
+    return ' It is in a Unicode form that keyboards do not type, so type it again.';
   for (const each of new Set([group.tenant, tenant, null])) {
     const stored = (await someGroupNames(runner, each)).map((name) => namedGroup(name, each));
     const known = [...stored, ...[...others, SIGNED_IN, PUBLIC].filter((other) => other.tenant === each)];

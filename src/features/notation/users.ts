@@ -3,11 +3,19 @@ import { show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { UserLookup } from '../../store/browse/user-lookup';
 import type { SqlRunner } from '../../store/connection/sql-runner';
+import { otherForms } from './doubts';
 import { formatPerformer, formatUser } from './notation';
 import type { UserName } from './notation';
 
 /** A user's performer, or why there is none. */
 export type UserFinding = { readonly performerId: Key } | { readonly fault: string };
+
+/** Two users may differ in just this, so it is never taken for a match. */
+function nearMiss(value: string, found: ReadonlyMap<string, unknown>): string {
+  if (otherForms(value).some((form) => found.has(form)))
+    return ' One has the same letters in another Unicode form. Type it again, or name them by their id.';
+  return found.has(value.toLowerCase()) ? ` Did you mean ${show(value.toLowerCase())}?` : '';
+}
 
 /** By how each is written. It takes a few statements for each column, however many users are named. */
 export async function findUsers(
@@ -22,14 +30,20 @@ export async function findUsers(
     if (!byColumn.get(column)?.push(value)) byColumn.set(column, [value]);
 
   for (const [column, values] of byColumn) {
-    const found = await lookup.find(column, values).catch((error: unknown) => {
-      if (error instanceof InvalidArgumentError) return error;
-      throw error;
-    });
+    const found = await lookup
+      .find(
+        column,
+        values.flatMap((value) => [value, ...otherForms(value), value.toLowerCase()]),
+      )
+      .catch((error: unknown) => {
+        if (error instanceof InvalidArgumentError) return error;
+        throw error;
+      });
     const findingOf = (value: string): UserFinding => {
       if (found instanceof Error) return { fault: found.message };
       const performerId = found.get(value)?.performerId;
-      if (performerId === undefined) return { fault: `No user has the ${column} ${show(value)}.` };
+      if (performerId === undefined)
+        return { fault: `No user has the ${column} ${show(value)}.${nearMiss(value, found)}` };
       if (performerId !== null) return { performerId };
       return {
         fault: `The user with the ${column} ${show(value)} has no performer. The app's migrate() gives them one.`,

@@ -77,7 +77,8 @@ export async function withTenantsOfGroups(
       const own = tenantOf(group) ?? null;
       if (own === null) continue;
       tenant ??= own;
-      if (tenant !== own) throw mixes(group, own, `the tenant ${show(tenant)}`);
+      const form = tenant.normalize() === own.normalize() ? ' in another Unicode form' : '';
+      if (tenant !== own) throw mixes(group, own, `the tenant ${show(tenant)}${form}`);
       const ofRecord = on?.id ? (recordTenants.get(on.type)?.get(on.id) ?? own) : own;
       if (on && ofRecord !== own) throw mixes(group, own, `${formatOn(on)}, which is in ${show(ofRecord)}`);
     }

@@ -147,6 +147,8 @@ describe('fuzzing', () => {
     const files = fc.constantFrom(
       'holder,target,on,expires_at,limit\nperformer:a,role:b,posts:1,2030-01-31 18:00,\n"plan:c",ability:d,,,5/day\n',
       'version: 1\nplans:\n  a: &x\n    display: {b: [1]}\n    abilities:\n      - identifier: c\n        limit: {amount: 5}\n  d: *x\n',
+      'holder,target,user\nuser:email=a@b.c,group@t:a,\nperformer#1,group#teams:5,id=1\n',
+      'version: 2\nabilities: [{identifier: a, covers: [b]}]\ngroups:\n  c: &x\n    members: [user:id=1]\ntenantGroups:\n  t:\n    d: {<<: *x}\nrecordGroups:\n  e:1: {roles: [f]}\n',
       '{"version": 1, "performers": [{"key": 1, "grants": [{"target": "role:a", "on": "b:1"}]}]}',
     );
     check(
@@ -172,7 +174,12 @@ describe('fuzzing', () => {
     ['parseOn', 'formatOn', ['posts:5', 'a\\:b:" x"', 'posts']],
     ['parseDate', 'formatDate', ['2030-01-31T18:00:00.5+02:00', '31 Jan 2030 6:00 pm', '31/01/2030']],
     ['parseLimit', 'formatLimit', ['100/day/tenant', '5 per month', '1000']],
-    ['parseTarget', 'formatName', ['role:a', 'Ability: b:c']],
+    [
+      'parseTarget',
+      'formatName',
+      ['role:a', 'Ability: b:c', 'group:a@b', 'group@a:b:c', 'group@"a:b":c', 'group#a:" 5"'],
+    ],
+    ['parseUser', 'formatUser', ['user:email=a@b.c', 'users.id = " 7"']],
   ])('finds that what %s accepts, %s writes with the same meaning', (parse, format, samples) => {
     check(
       fc.property(damaged(fc.constantFrom(...samples)), (source) => {

@@ -6,6 +6,7 @@ import { parse } from 'yaml';
 import schema from '../../../../policy.schema.json';
 import { readFile } from '../../../../src/features/policy-files/read-file';
 import { populate, useSchemas } from './schemas';
+import { useWorkspace } from './workspace';
 
 const fresh = useSchemas();
 const validate = new Ajv({ allowUnionTypes: true, strictTypes: true }).compile(schema);
@@ -21,9 +22,34 @@ function isRead(document: unknown): boolean {
 
 const VALUES = [
   ...[null, true, 1, -1, 1.5, '', 'x', 'x'.repeat(2001), 'deny', 'never', 'unlimited', '5/day', '2030-01-31'],
-  ...['role:member', 'plan:free', 'ability:a', [], ['x'], ['role:member'], {}, { amount: 5, per: 'day' }],
+  ...[
+    'role:member',
+    'plan:free',
+    'group:a',
+    'group:public',
+    'ability:a',
+    [],
+    ['x'],
+    ['role:member'],
+    {},
+    { amount: 5, per: 'day' },
+  ],
 ];
-const KEYS = ['other', 'name', 'display', 'inherits', 'on', 'effect', 'limit', 'tenant', 'source', '$schema'];
+const KEYS = [
+  'other',
+  'name',
+  'display',
+  'inherits',
+  'on',
+  'effect',
+  'limit',
+  'tenant',
+  'source',
+  '$schema',
+  'covers',
+  'members',
+  'user',
+];
 
 /** Every document that differs from `value` in one place. */
 function* mutations(value: any): Generator<[string, unknown]> {
@@ -55,26 +81,42 @@ describe('the JSON Schema', () => {
     }
   });
 
-  it('agrees with the reader about every small change to an export', async () => {
-    const verdicts = { true: 0, false: 0 };
-    const disagreements = [];
-    for (const [path, changed] of mutations(JSON.parse(await terminator.exportPolicy({ format: 'json' })))) {
-      const isValid = validate(JSON.parse(JSON.stringify(changed)));
-      verdicts[`${isValid}`]++;
-      if (isValid !== isRead(changed)) disagreements.push(`${path}: the schema says ${isValid}`);
-    }
-    expect(disagreements).toEqual([]);
-    expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(500);
-  }, 120_000);
+  it.each(['this release', 'the stored one with groups'])(
+    'agrees with the reader about every small change to an export of %s',
+    async (which) => {
+      const text =
+        which === 'this release'
+          ? await terminator.exportPolicy({ format: 'json' })
+          : readFileSync(path.join(__dirname, '../../../stored/version-2/policy.json'), 'utf8');
+      const verdicts = { true: 0, false: 0 };
+      const disagreements = [];
+      for (const [path, changed] of mutations(JSON.parse(text))) {
+        const isValid = validate(JSON.parse(JSON.stringify(changed)));
+        verdicts[`${isValid}`]++;
+        if (isValid !== isRead(changed)) disagreements.push(`${path}: the schema says ${isValid}`);
+      }
+      expect(disagreements).toEqual([]);
+      expect(Math.min(verdicts.true, verdicts.false)).toBeGreaterThan(500);
+    },
+    120_000,
+  );
 });
 
-it('imports the examples in the manual, whose YAML satisfies the schema', async () => {
-  const manual = readFileSync(path.join(__dirname, '../../../../docs/policy-files.md'), 'utf8');
-  const [yaml, csv] = ['yaml', 'csv'].map((format) => manual.split(`\`\`\`${format}\n`)[1].split('```')[0]);
-  const terminator = await fresh();
-  await terminator.define({ roles: { member: {} } });
+describe('the manual', () => {
+  const app = useWorkspace();
 
-  expect(validate(parse(yaml))).toBe(true);
-  expect((await terminator.importPolicy(yaml)).changes).toHaveLength(15);
-  expect((await terminator.importPolicy(csv)).changes).toHaveLength(2);
+  it('has examples that are imported without a warning, and whose YAML satisfies the schema', async () => {
+    const manual = readFileSync(path.join(__dirname, '../../../../docs/policy-files.md'), 'utf8');
+    await app.terminator.define({ roles: { member: {} } });
+    await app.sql('CREATE TABLE posts (id integer PRIMARY KEY)');
+
+    const counts = [];
+    for (const [, format, text] of manual.matchAll(/```(yaml|csv)\n([^`]*)/g)) {
+      if (format === 'yaml') expect(validate(parse(text))).toBe(true);
+      const { changes, warnings } = await app.terminator.importPolicy(text);
+      expect(warnings).toEqual([]);
+      counts.push(changes.length);
+    }
+    expect(counts).toEqual([17, 8, 3]);
+  });
 });
