@@ -40,7 +40,7 @@ export type { DecisionEvent, ListenerEvent } from './base/diagnostics';
 export type { Definitions } from './features/grants/define';
 export type { Holder, Target } from './features/grants/references';
 export type { GrantOptions } from './features/grants/terms';
-export type { AbilityName, PlanName, Register, RoleName, Tenant } from './base/names';
+export type { AbilityName, GroupName, PlanName, Register, RoleName, Tenant } from './base/names';
 export type { Page } from './features/instance/pages';
 export type { FieldRules, LoadedPerformer, Viewer } from './features/decisions/types';
 export type { Subject } from './features/instance/subject';

@@ -1,6 +1,7 @@
 import type { NameKind } from '../../base/names';
 import { PLURALS } from '../../base/names';
 import { quoteName } from '../connection/quote';
+import { sql } from '../connection/sql';
 import { driverErrorOf } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 import { listAppTables } from './registry';
@@ -56,6 +57,6 @@ export interface StoredDefinition {
 /** In the same order on every server. */
 export function listDefinitions(runner: SqlRunner, kind: NameKind): Promise<StoredDefinition[]> {
   return runner.rows<StoredDefinition>(
-    `SELECT identifier, name FROM ${runner.s}.${PLURALS[kind]} ORDER BY identifier COLLATE "C"`,
+    sql`SELECT identifier, name FROM ${runner.schema}.${sql.raw(PLURALS[kind])} ORDER BY identifier COLLATE "C"`,
   );
 }
