@@ -113,7 +113,7 @@ describe.each(CACHE_MODES)('guarded resolvers on Apollo Server $mode', ({ cache 
     let result: any;
     const statements = () =>
       world.statementsOf(async () => (result = await ask(user, '{ posts { id title } }')));
-    const onGrants = async () => (await statements()).filter((sql) => sql.includes('.grants')).length;
+    const onGrants = async () => (await statements()).filter((sql) => sql.includes('"terminator".')).length;
 
     await statements();
     const forLoading = await onGrants();
