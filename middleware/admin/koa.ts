@@ -21,12 +21,18 @@ function toPrefix(call: string, path: unknown): string {
   );
 }
 
+/** The rest of a path that starts with the prefix, in which a segment such as `:org` stands for any. */
+function below(prefix: string, path: string): string | undefined {
+  const [wanted, given] = [prefix.split('/'), path.split('/')];
+  const fits = wanted.every((segment, at) => (segment.startsWith(':') ? given[at] : segment === given[at]));
+  return fits ? path.slice(given.slice(0, wanted.length).join('/').length) : undefined;
+}
+
 export function onKoa(admin: AdminConsole<KoaContext, KoaHandler>, path: unknown): KoaHandler {
   const prefix = toPrefix(admin.name, path);
   const handler: KoaHandler = async (ctx, next) => {
-    const name = `${ctx.path}/`.startsWith(`${prefix}/`)
-      ? admin.nameAt(ctx.path.slice(prefix.length))
-      : undefined;
+    const rest = below(prefix, ctx.path);
+    const name = rest === undefined ? undefined : admin.nameAt(rest);
     if (name === undefined) {
       await next();
       return;

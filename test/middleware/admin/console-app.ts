@@ -10,7 +10,7 @@ import { createSession } from 'koa-session';
 import { Passport } from 'passport';
 import supertest from 'supertest';
 import { hasRole, role } from 'terminator-authz';
-import { adminConsole, koaAdminConsole } from 'terminator-authz/admin';
+import { adminConsole, koaAdminConsole, koaTenantConsole, tenantConsole } from 'terminator-authz/admin';
 import * as forExpress from 'terminator-authz/express';
 import * as forKoa from 'terminator-authz/koa';
 
@@ -23,7 +23,7 @@ function withUsers(passport: any, User: any) {
 function onExpress(
   express: any,
   { terminator, User }: any,
-  { parses, mount, before, loader, options, errors }: any,
+  { parses, mount, before, loader, options, errors, isForTenant }: any,
 ) {
   const app = express();
   app.use(expressSession({ secret: 'test', resave: false, saveUninitialized: false }));
@@ -33,14 +33,14 @@ function onExpress(
   );
   app.use(parses ? express.urlencoded({ extended: true }) : express.json(), ...before);
   app.use(forExpress.loadPerformer(terminator, loader));
-  app.use(mount, adminConsole(terminator, options));
+  app.use(mount, (isForTenant ? tenantConsole : adminConsole)(terminator, options));
   return app.use((error, _req, res, _next) => {
     errors.push(error);
     res.status(error.status ?? 500).end();
   });
 }
 
-function onKoa({ terminator, User }: any, { parses, mount, loader, options, errors }: any) {
+function onKoa({ terminator, User }: any, { parses, mount, loader, options, errors, isForTenant }: any) {
   const passport = withUsers(new KoaPassport(), User);
   const app = new Koa({ keys: ['test'] });
   app.on('error', (error) => errors.push(error));
@@ -52,7 +52,9 @@ function onKoa({ terminator, User }: any, { parses, mount, loader, options, erro
   });
   if (parses) app.use(bodyParser());
   app.use(forKoa.loadPerformer(terminator, loader));
-  return app.use(koaAdminConsole(terminator, { path: mount, ...options })).callback();
+  return app
+    .use((isForTenant ? koaTenantConsole : koaAdminConsole)(terminator, { path: mount, ...options }))
+    .callback();
 }
 
 export const FRAMEWORKS = {
@@ -129,12 +131,20 @@ export async function serveConsole(world: any, setup: any = {}) {
   const errors: any[] = [];
   await world.terminator.define({ roles: { admin: {} } });
   const server = createServer(
-    FRAMEWORKS[framework](world, { parses, mount, before, loader, options, errors }),
+    FRAMEWORKS[framework](world, {
+      parses,
+      mount,
+      before,
+      loader,
+      options,
+      errors,
+      isForTenant: setup.isForTenant,
+    }),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const base = mount.replace(/\/?$/, '/');
 
-  async function signIn(given?: any) {
+  async function signIn(given?: any, at = mount) {
+    const base = at.replace(/\/?$/, '/');
     const user = given ?? (await createUser(world, role('admin')));
     const agent = supertest.agent(server);
     await agent.get(`/login?id=${user.id}`).expect(200);
