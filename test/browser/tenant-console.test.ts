@@ -1,7 +1,7 @@
 import { source as axe } from 'axe-core';
 import { useConsoles } from '../middleware/admin/console-app';
 import { at, fillTenants, SECRETS } from '../middleware/admin/two-tenants';
-import { useWorld } from '../support/world';
+import { eventually, useWorld } from '../support/world';
 import { useChromium } from './chromium';
 
 const world = useWorld();
@@ -75,7 +75,7 @@ test('two tenants each make a team of one name, and neither sees the other', asy
     await page.getByLabel('Role or ability').selectOption('Ability: notes.edit');
     await page.getByRole('button', { name: 'Give', exact: true }).click();
     await page.getByLabel('Member', { exact: true }).fill('new');
-    await page.waitForFunction(`document.querySelectorAll('datalist option').length === 1`);
+    await eventually(async () => (await page.locator('datalist option').count()) === 1);
     expect(await page.locator('datalist option').getAttribute('value')).toBe(email);
     await page.getByLabel('Member', { exact: true }).fill(email);
     await page.getByRole('button', { name: 'Add', exact: true }).click();

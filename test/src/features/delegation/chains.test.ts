@@ -250,7 +250,6 @@ test('delegated calls gain no ability, record, tenant, limit or hour, and shed n
     { seed: Number(process.env.PROPERTY_SEED ?? 17), numRuns: RUNS, endOnFailure: true },
   );
   // A delegation that refused everything would pass all of the above.
-  console.log(tally);
   expect(tally.changed).toBeGreaterThan(RUNS);
   expect(tally.refused).toBeGreaterThan(RUNS);
 }, 600_000);
