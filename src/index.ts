@@ -56,6 +56,7 @@ export type { AllowedPerformer, PerformerInfo } from './store/decisions/who-can'
 export type { Terminator } from './terminator';
 
 export * from './features/audit/public';
+export * from './features/delegation/public';
 export * from './features/groups/public';
 export * from './features/plans/public';
 export * from './features/protection/public';

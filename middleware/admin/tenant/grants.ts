@@ -13,7 +13,7 @@ import { Paging } from '../links';
 import type { Listing } from '../links';
 import type { Action, Outcome, PageRequest, Writing } from '../page';
 import { grantIds } from '../pages/grants';
-import { Problem } from '../problem';
+import { invalid, Problem } from '../problem';
 import { entityAt, targetOf } from '../references';
 import type { Holding } from '../views/tenant-grants';
 import { toStep } from '../wording';
@@ -45,6 +45,7 @@ export async function offersTo(
 
 /** What does not exist gets the same answer as what the admin lacks. */
 export function chosenIn(offers: Offers, form: Fields): TargetEnd {
+  if (!form.text('what')) throw invalid('Choose what to give.');
   const target = offers.get(form.search('what'));
   if (!target) throw new Problem(403, `${show(form.text('what'))} is not yours to give.`);
   return target;

@@ -76,6 +76,13 @@ async function judge(pageRequest: PageRequest, { performerId, isDeleted }: Perso
     record ? hasAbility(ability, entityAt(record)) : hasAbility(ability),
   );
   const { allowed } = explanation;
+  if (record && explanation.reason === 'missing' && member.hasAbility(ability))
+    return {
+      allowed,
+      words,
+      steps: [],
+      reason: `Has it, but not on records: it was not given on this one, nor on all ${record.type}.`,
+    };
   const visible = await visiblePart(pageRequest, explanation);
   // A member's own count runs across tenants.
   const isCountedHere = allowed && (await member.usage(ability)).scope === 'tenant';

@@ -166,6 +166,9 @@ describe('what it shows', () => {
     expect(await why(`ability=notes.read&type=notes&record=${cast.note.id}`)).toMatch(
       /Allowed.*role viewer on notes/,
     );
+    expect(await why(`ability=notes.edit&type=notes&record=${cast.note.id}`)).toMatch(
+      /Refused.*not on records/,
+    );
     expect(await why('ability=billing.refund')).toContain('Refused');
     await world.terminator.createGroup(group('strangers'));
     await world.terminator.grant(group('strangers'), 'billing.refund');
