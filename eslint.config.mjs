@@ -1,3 +1,4 @@
+import css from '@eslint/css';
 import js from '@eslint/js';
 import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript';
 import { importX } from 'eslint-plugin-import-x';
@@ -58,8 +59,21 @@ const byOwnName = {
 
 export default defineConfig(
   globalIgnores(['dist/', 'coverage/', 'reports/', '.data/', '.cache/', '.stryker-tmp/']),
-  js.configs.recommended,
-  { languageOptions: { globals: globals.node } },
+  {
+    files: ['**/*.{js,cjs,mjs,ts,tsx}'],
+    extends: [js.configs.recommended],
+    languageOptions: { globals: globals.node },
+  },
+  {
+    files: ['**/*.css'],
+    language: 'css/css',
+    extends: [css.configs.recommended],
+    rules: {
+      // One sheet sets the variables that another uses.
+      'css/no-invalid-properties': ['error', { allowUnknownVariables: true }],
+      'css/use-baseline': ['error', { available: 'newly', allowProperties: ['accent-color', 'resize'] }],
+    },
+  },
   { files: ['**/public/**/*.js'], languageOptions: { globals: globals.browser } },
 
   {

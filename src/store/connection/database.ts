@@ -10,6 +10,8 @@ import { inSavepoint } from './savepoints';
 import { schemaStateSql } from './schema-state';
 import type { SchemaState } from './schema-state';
 import { ambientTransaction, belongsTo, whenEnded } from './sequelize-internals';
+import { sql } from './sql';
+import type { Sql } from './sql';
 import { driverErrorOf, SqlRunner } from './sql-runner';
 import type { SchemaSettings } from './sql-runner';
 
@@ -28,6 +30,14 @@ export interface WriteOptions extends ReadOptions {
 }
 
 export const WRITE_OPTIONS = ['transaction', 'actor', 'reason'] as const;
+
+/** The settings from which the audit log's triggers read who made a change, and why. */
+const NOTE = [sql`'terminator.actor'`, sql`'terminator.reason'`];
+const GET_NOTE = sql.join(NOTE.map((name) => sql`coalesce(current_setting(${name}, true), '')`));
+
+function setNote(values: readonly (string | undefined)[]): Sql {
+  return sql.join(NOTE.map((name, at) => sql`set_config(${name}, ${values[at]}, true)`));
+}
 
 const DEADLOCK = '40P01';
 const ATTEMPTS = 4;
@@ -61,7 +71,7 @@ export class Database implements SchemaSettings {
     return new SqlRunner(this, transaction);
   }
 
-  /** A session for a call that only reads, on a schema that this release can serve. */
+  /** A runner for a call that only reads, on a schema that this release can serve. */
   async read(options: ReadOptions): Promise<SqlRunner> {
     const runner = this.runner(this.transactionOf(options));
     await runner.requireServable();
@@ -75,30 +85,23 @@ export class Database implements SchemaSettings {
       actor === undefined ? '' : checkText('The actor', actor),
       reason === undefined ? '' : checkText('The reason', reason, LIMITS.prose),
     ];
-    const settings = ['terminator.actor', 'terminator.reason'];
-    const setNote = settings.map((name, at) => `set_config('${name}', $${at + 1}, true)`).join(', ');
-    const getNote = settings.map((name) => `coalesce(current_setting('${name}', true), '')`).join(', ');
 
     return this.atomically(options, async (runner, isOwn) => {
-      const state = `${schemaStateSql(this.s)} AS state`;
+      const state = sql`${schemaStateSql(runner.schema)} AS state`;
       if (isOwn) {
-        runner.checkSchema(
-          (await runner.row<{ state: SchemaState }>(`SELECT ${state}, ${setNote}`, note)).state,
-        );
+        const found = await runner.row<{ state: SchemaState }>(sql`SELECT ${state}, ${setNote(note)}`);
+        runner.checkSchema(found.state);
         return work(runner);
       }
       // The app may have named an actor for its whole transaction, which stands wherever the call names none.
       const found = await runner.row<{ state: SchemaState; note: string[] }>(
-        `SELECT ${state}, json_build_array(${getNote}) AS note`,
+        sql`SELECT ${state}, json_build_array(${GET_NOTE}) AS note`,
       );
       runner.checkSchema(found.state);
       if (!note.some(Boolean)) return work(runner);
-      await runner.rows(
-        `SELECT ${setNote}`,
-        note.map((given, at) => given || found.note[at]),
-      );
+      await runner.rows(sql`SELECT ${setNote(note.map((given, at) => given || found.note[at]))}`);
       const result = await work(runner);
-      await runner.rows(`SELECT ${setNote}`, found.note);
+      await runner.rows(sql`SELECT ${setNote(found.note)}`);
       return result;
     });
   }

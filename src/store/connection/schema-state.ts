@@ -1,6 +1,8 @@
 import { SCHEMA_VERSION } from '../../../models/migrations';
 import type { IdType } from '../../../models/migrations/migration';
 import { SetupError } from '../../base/errors';
+import { sql } from './sql';
+import type { Sql } from './sql';
 
 export interface SchemaState {
   readonly version: number | null;
@@ -9,10 +11,10 @@ export interface SchemaState {
 }
 
 /** An expression for the schema's state, which loads and writes carry along instead of asking apart. */
-export function schemaStateSql(s: string): string {
-  return `(
+export function schemaStateSql(schema: Sql): Sql {
+  return sql`(
     SELECT json_build_object('version', max(version), 'oldestReader', max(oldest_reader), 'idType', max(id_type))
-    FROM ${s}.migrations
+    FROM ${schema}.migrations
   )`;
 }
 

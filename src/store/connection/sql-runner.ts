@@ -47,7 +47,7 @@ function turningJitOff(statement: Sql, isInTransaction: boolean): Sql {
 
 /** Runs statements on the primary, in exactly one transaction or in none. */
 export class SqlRunner {
-  /** The schema's name, quoted for SQL. */
+  /** The schema's name, quoted, for DDL that is built as text. */
   readonly s: string;
   /** The library's schema, to put before the name of one of its tables. */
   readonly schema: Sql;
@@ -72,19 +72,18 @@ export class SqlRunner {
   }
 
   /** One statement, and its rows. */
-  async rows<Row extends object>(statement: Sql | string, bind: readonly unknown[] = []): Promise<Row[]> {
-    if (!this.allowsJit && typeof statement !== 'string') {
+  async rows<Row extends object>(statement: Sql): Promise<Row[]> {
+    if (!this.allowsJit) {
       const script = turningJitOff(statement, this.transaction !== null).inlined();
       return (await this.#query(script, { type: QueryTypes.SELECT })) as Row[];
     }
-    const { text, values } =
-      typeof statement === 'string' ? { text: statement, values: [...bind] } : statement.bound();
+    const { text, values } = statement.bound();
     return (await this.#query(text, { type: QueryTypes.SELECT, bind: values })) as Row[];
   }
 
   /** A statement that always gives one row. */
-  async row<Row extends object>(statement: Sql | string, bind: readonly unknown[] = []): Promise<Row> {
-    const [row] = await this.rows<Row>(statement, bind);
+  async row<Row extends object>(statement: Sql): Promise<Row> {
+    const [row] = await this.rows<Row>(statement);
     if (!row) throw new Error('A statement that always gives a row gave none.');
     return row;
   }
@@ -102,7 +101,7 @@ export class SqlRunner {
 
   async requireServable(): Promise<void> {
     this.checkSchema(
-      (await this.row<{ state: SchemaState }>(`SELECT ${schemaStateSql(this.s)} AS state`)).state,
+      (await this.row<{ state: SchemaState }>(sql`SELECT ${schemaStateSql(this.schema)} AS state`)).state,
     );
   }
 

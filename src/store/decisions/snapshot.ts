@@ -79,7 +79,7 @@ function snapshotSql(runner: SqlRunner, performerId: Key | null, tenant: string 
       SELECT 'group:' || id AS key, address FROM ${schema}.groups
       WHERE address = ANY (${BUILT_IN[performerId === null ? 'visitor' : 'performer']}::text[])
     )
-    SELECT ${sql.raw(schemaStateSql(runner.s))} AS state, json_build_object(
+    SELECT ${schemaStateSql(runner.schema)} AS state, json_build_object(
       'exists', ${exists},
       'isCommitted', pg_current_xact_id_if_assigned() IS NULL,
       'catalogueRevision', catalogue,

@@ -20,7 +20,7 @@ async function listTables(runner: SqlRunner): Promise<string[]> {
 /** Undefined where nothing has been migrated yet. */
 export async function readSchemaState(runner: SqlRunner): Promise<SchemaState | undefined> {
   if (!(await listTables(runner)).includes('migrations')) return undefined;
-  return (await runner.row<{ state: SchemaState }>(sql`SELECT ${sql.raw(schemaStateSql(runner.s))} AS state`))
+  return (await runner.row<{ state: SchemaState }>(sql`SELECT ${schemaStateSql(runner.schema)} AS state`))
     .state;
 }
 

@@ -3,6 +3,7 @@ import { PLURALS } from '../../base/names';
 import { quoteName } from '../connection/quote';
 import { sql } from '../connection/sql';
 import { driverErrorOf } from '../connection/sql-runner';
+import type { Sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 import { listAppTables } from './registry';
 
@@ -23,14 +24,14 @@ export type Counts = Record<
 >;
 
 export async function countRows(runner: SqlRunner): Promise<Counts> {
-  const count = (table: string): string => `(SELECT count(*) FROM ${runner.s}.${table})`;
+  const count = (table: string): Sql => sql`(SELECT count(*) FROM ${runner.schema}.${sql.identifier(table)})`;
   const { counts } = await runner.row<{ counts: Counts }>(
-    `SELECT json_build_object(
+    sql`SELECT json_build_object(
        'performers', ${count('performers')}, 'abilities', ${count('abilities')},
        'roles', ${count('roles')}, 'plans', ${count('plans')},
        'grants', count(*) FILTER (WHERE effect = 'allow'), 'denials', count(*) FILTER (WHERE effect = 'deny'),
        'expired', count(*) FILTER (WHERE expires_at <= now()), 'auditEntries', ${count('audit_log')}
-     ) AS counts FROM ${runner.s}.grants`,
+     ) AS counts FROM ${runner.schema}.grants`,
   );
   return counts;
 }

@@ -1,6 +1,7 @@
 import type { Key } from '../../../models';
 import { GRANT_ROW } from '../decisions/grant-rows';
 import type { GrantRow } from '../decisions/grant-rows';
+import { sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 
 export interface PlanRows {
@@ -17,10 +18,10 @@ export interface PlanRows {
 
 /** Every plan with what it holds in all tenants and on no entity, from one moment. */
 export async function readPlans(runner: SqlRunner): Promise<PlanRows> {
-  const { s } = runner;
-  const isGeneral = 'g.tenant IS NULL AND g.on_type IS NULL';
+  const { schema: s } = runner;
+  const isGeneral = sql`g.tenant IS NULL AND g.on_type IS NULL`;
   const { rows } = await runner.row<{ rows: PlanRows }>(
-    `WITH named AS (
+    sql`WITH named AS (
        SELECT * FROM ${s}.abilities
        WHERE id IN (SELECT ability_id FROM ${s}.grants g WHERE g.holder_plan_id IS NOT NULL AND ${isGeneral})
      ), covered AS (
@@ -30,7 +31,7 @@ export async function readPlans(runner: SqlRunner): Promise<PlanRows> {
      SELECT json_build_object(
        'plans', ARRAY(
          SELECT json_build_array(p.id::text, p.identifier, p.name, p.display, ARRAY(
-           SELECT ${GRANT_ROW} FROM ${s}.grants g WHERE g.holder_plan_id = p.id AND ${isGeneral} ORDER BY g.target
+           SELECT ${sql.raw(GRANT_ROW)} FROM ${s}.grants g WHERE g.holder_plan_id = p.id AND ${isGeneral} ORDER BY g.target
          )) FROM ${s}.plans p
        ),
        'abilities', ARRAY(
@@ -44,5 +45,5 @@ export async function readPlans(runner: SqlRunner): Promise<PlanRows> {
 
 /** Makes writes that replace a role's plans take turns. A write, for the reason given at `lockPerformer`. */
 export async function lockRole(runner: SqlRunner, id: Key): Promise<void> {
-  await runner.rows(`UPDATE ${runner.s}.roles SET name = name WHERE id = $1`, [id]);
+  await runner.rows(sql`UPDATE ${runner.schema}.roles SET name = name WHERE id = ${id}`);
 }

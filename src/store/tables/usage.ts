@@ -2,6 +2,8 @@ import type { Transaction } from 'sequelize';
 import type { Key } from '../../../models';
 import type { Limit } from '../../logic/access/grant';
 import { Database } from '../connection/database';
+import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import { driverErrorOf } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 
@@ -50,16 +52,16 @@ export async function countAtomically<T>(
 
 async function call(
   runner: SqlRunner,
-  sql: string,
+  name: 'read_usage' | 'consume' | 'release',
   { abilityId, performerId, tenant }: Counters,
-  ...rest: unknown[]
+  rest: Sql,
 ): Promise<Reading> {
-  const bind = [abilityId, performerId, tenant, ...rest];
-  return (await runner.row<{ reading: Reading }>(`SELECT ${runner.s}.${sql} AS reading`, bind)).reading;
+  const reading = sql`${runner.schema}.${sql.raw(name)}(${abilityId}, ${performerId}, ${tenant}, ${rest})`;
+  return (await runner.row<{ reading: Reading }>(sql`SELECT ${reading} AS reading`)).reading;
 }
 
 export function readCounts(runner: SqlRunner, counters: Counters): Promise<Reading> {
-  return call(runner, 'read_usage($1, $2, $3, clock_timestamp())', counters);
+  return call(runner, 'read_usage', counters, sql`clock_timestamp()`);
 }
 
 /** Adds the amount if one of the limits has room for it, or if `limits` is null. */
@@ -69,7 +71,7 @@ export function addToCounts(
   amount: number,
   limits: readonly Limit[] | null,
 ): Promise<Reading> {
-  return call(runner, 'consume($1, $2, $3, $4, $5)', counters, amount, limits && JSON.stringify(limits));
+  return call(runner, 'consume', counters, sql`${amount}, ${limits && JSON.stringify(limits)}`);
 }
 
 /** `consumedAt` is ISO 8601 text, or null for now. */
@@ -79,12 +81,12 @@ export function subtractFromCounts(
   amount: number,
   consumedAt: string | null,
 ): Promise<Reading> {
-  return call(runner, 'release($1, $2, $3, $4, $5)', counters, amount, consumedAt);
+  return call(runner, 'release', counters, sql`${amount}, ${consumedAt}`);
 }
 
 export async function wasCommitted(runner: SqlRunner, transactionId: string): Promise<boolean> {
-  const sql = 'SELECT pg_xact_status($1::xid8) AS status';
-  return (await runner.row<{ status: string | null }>(sql, [transactionId])).status === 'committed';
+  const statement = sql`SELECT pg_xact_status(${transactionId}::xid8) AS status`;
+  return (await runner.row<{ status: string | null }>(statement)).status === 'committed';
 }
 
 export function isAbilityGone(error: unknown): boolean {
