@@ -4,6 +4,7 @@ import { Model, Sequelize } from 'sequelize';
 import {
   calculated,
   createTerminator,
+  group,
   hasAbility,
   hasPlan,
   hasRole,
@@ -27,6 +28,8 @@ declare module 'terminator-authz' {
     abilities: 'posts.edit';
     roles: 'admin';
     plans: 'gold';
+    groups: 'staff';
+    covers: { 'posts.edit': 'posts' };
     user: User;
   }
 }
@@ -92,3 +95,8 @@ new Koa().use((ctx) => {
   // @ts-expect-error a misspelt role
   ctx.state.performer?.hasRole('admn');
 });
+
+group('staff');
+group('Reviewers', { tenant: 'acme' });
+// @ts-expect-error -- only a tenant's own groups go by any name
+group('staf');

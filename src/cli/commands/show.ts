@@ -59,14 +59,14 @@ async function groupsOf(
   tenant?: string,
 ): Promise<string[]> {
   const groups: string[] = [];
-  let after: string | null = null;
+  let after: string | null | undefined;
   do {
     const page = await terminator.groupsOf(
       { performerId },
       { tenant, nested: true, after, limit: LIMITS.page },
     );
     groups.push(...page.items.map(formatName));
-    after = page.next as string | null;
+    after = page.next;
   } while (after !== null);
   return groups.sort();
 }

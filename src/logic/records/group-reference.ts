@@ -65,6 +65,7 @@ export const group: {
   /** A group that `define` made. */
   (name: GroupName): GroupReference;
   /** The group of a tracked record. It needs no definition, and goes when the record does. */
+  // eslint-disable-next-line @typescript-eslint/unified-signatures -- each has its own contract
   (record: Entity): GroupReference;
   /** Every performer. */
   readonly signedIn: GroupReference;
