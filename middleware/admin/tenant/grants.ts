@@ -1,4 +1,5 @@
 import { show } from '../../../src/base/arguments';
+import { listGrantable } from '../../../src/features/delegation/grantable';
 import type { Recipient } from '../../../src/features/delegation/types';
 import type { LoadedPerformer } from '../../../src/features/decisions/types';
 import type { TargetKind } from '../../../src/logic/access/kinds';
@@ -24,23 +25,26 @@ import { tenantOf } from './people';
 export type Offers = ReadonlyMap<string, TargetEnd>;
 
 export async function offersTo(
-  { admin }: PageRequest,
+  { core, runner, admin: { performerId, tenant } }: PageRequest,
   settings: Settings,
   kinds: readonly TargetKind[],
 ): Promise<Offers> {
-  const { roles, abilities, groups } = await admin.grantable();
+  const { roles, abilities, groups } = await listGrantable(
+    { core, performerId, tenant },
+    runner,
+    null,
+    kinds,
+  );
   const named = (kind: 'role' | 'ability', names: string[], only: readonly string[] = names): TargetEnd[] => {
     const offered = new Set(only);
     return names.filter((name) => offered.has(name)).map((name) => ({ kind, name }));
   };
   const all = [
     ...named('role', roles, settings.roles),
-    ...groups.filter(({ tenant }) => tenant !== null),
+    ...groups.filter((group) => group.tenant !== null),
     ...named('ability', abilities, settings.abilities),
   ];
-  return new Map(
-    all.filter(({ kind }) => kinds.includes(kind)).map((each) => [`${each.kind}:${each.name}`, each]),
-  );
+  return new Map(all.map((each) => [`${each.kind}:${each.name}`, each]));
 }
 
 /** What does not exist gets the same answer as what the admin lacks. */

@@ -113,7 +113,7 @@ export class Authority {
   }
 
   /** Every path to what is needed, in its place, whatever plans and limits are on it. */
-  pathsTo({ target, on, tenant }: Need): Holding[] {
+  pathsTo({ target, on, tenant }: Pick<Need, 'target' | 'on' | 'tenant'>): Holding[] {
     const places = on ? this.places.allowing(on, tenant) : [null];
     if (target.kind !== 'ability')
       return this.#at(

@@ -1,7 +1,8 @@
 import { isPattern } from '../../base/names';
 import type { EntityKey, Named } from '../../logic/access/grant';
 import { groupAt } from '../../logic/access/group';
-import { MAY_HOLD } from '../../logic/access/kinds';
+import { MAY_HOLD, TARGET_KINDS } from '../../logic/access/kinds';
+import type { TargetKind } from '../../logic/access/kinds';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { readCandidates } from '../../store/tables/authority';
 import { Assessment } from './assessment';
@@ -19,8 +20,9 @@ const MOST_GROUPS = 1000;
 async function candidates(runner: SqlRunner, authority: Authority, on: EntityKey | null): Promise<Named[]> {
   const { tenant, holdings } = authority;
   const hasStar = authority.star(tenant, on) !== undefined;
+  const isHeld = (target: Named): boolean => authority.pathsTo({ target, on, tenant }).length > 0;
   const defined = (await readCandidates(runner, tenant, on ? 0 : MOST_GROUPS)).filter((named) =>
-    named.kind === 'ability' ? !isPattern(named.name) : hasStar || isOwnGroup(named),
+    named.kind === 'ability' ? !isPattern(named.name) && isHeld(named) : hasStar || isOwnGroup(named),
   );
   const held = holdings.filter((holding) => holding.tenant === null || holding.tenant === tenant);
   const all = new Map([...defined, ...held.map(({ target }) => target)].map((named) => [named.key, named]));
@@ -33,10 +35,11 @@ export async function listGrantable(
   giver: Giver,
   runner: SqlRunner,
   on: EntityKey | null,
+  kinds: readonly TargetKind[] = TARGET_KINDS,
 ): Promise<Grantable> {
   if (on && (await findForeign(giver, runner, [on]))) return { abilities: [], roles: [], groups: [] };
   const authority = await Authority.read(giver, runner, on ? [on] : []);
-  const named = await candidates(runner, authority, on);
+  const named = (await candidates(runner, authority, on)).filter(({ kind }) => kinds.includes(kind));
   const giftOf = ({ key }: Named): Gift => ({ target: key, effect: 'allow', on });
   const assessment = await Assessment.of(giver, runner, authority, named.map(giftOf));
 
