@@ -84,16 +84,37 @@ const given = fc
   })
   .map(shaped);
 
-/** Each performer starts as a member with something to give. */
+const plain = { deny: false, on: null, tenant: 'A', until: Infinity, limit: undefined };
+const record = fc.constantFrom(...Object.keys(RECORDS).filter((each) => RECORDS[each].tenant !== 'B'));
+const grantOf = (fixed: object, drawn: Record<string, fc.Arbitrary<unknown>>) =>
+  fc.record(drawn).map((values) => ({ ...plain, ...fixed, ...values }));
+const [someName, someTime] = [fc.constantFrom(...NAMES.slice(0, 4)), often(Infinity, 2, 1, 2)];
+
+/** Where escalation is near: p has all but a denial, q has some names and records, and r has little. */
 const footing = fc.tuple(
-  ...PERFORMERS.map((holder) =>
-    fc.record({
-      holder: fc.constant(holder),
-      target: fc.constantFrom('ability:*', 'ability:*', 'ability:docs.*', 'ability:docs.edit', 'group:one'),
-      tenant: often<string | null>('A', 3, null),
-      until: often(Infinity, 2, 1, 2),
-    }),
+  grantOf(
+    { holder: 'performer:p', target: 'ability:*' },
+    { tenant: often<string | null>('A', 2, null), until: someTime },
   ),
+  grantOf(
+    { deny: true },
+    {
+      holder: fc.constantFrom('performer:p', 'group:one'),
+      target: someName,
+      on: fc.option(record, { freq: 4 }),
+    },
+  ),
+  grantOf({ target: 'group:one' }, { holder: fc.constantFrom(...PERFORMERS) }),
+  grantOf(
+    { holder: 'performer:q', target: 'ability:export' },
+    { limit: often<number | undefined>(undefined, 2, 1) },
+  ),
+  grantOf(
+    { holder: 'performer:q' },
+    { target: someName, on: fc.option(record, { freq: 2 }), until: someTime },
+  ),
+  grantOf({ holder: 'performer:r', target: 'ability:export' }, { limit: fc.constantFrom(1, 5) }),
+  grantOf({ holder: 'group:two', target: 'ability:export' }, { limit: fc.constantFrom(1, 5, Infinity) }),
 );
 
 const call = fc.record({
@@ -117,8 +138,9 @@ const call = fc.record({
   until: often<number | undefined>(undefined, 5, Infinity, 1, 2, -1e6),
   limit: often<number | undefined>(undefined, 5, Infinity, 5),
   roles: fc.subarray(['x', 'y']),
-  /** Chance alone would rarely name what the caller holds, or a grant that exists. */
-  aim: fc.constantFrom('held', 'held', 'stored', 'any'),
+  /** Chance alone would rarely name what the caller holds or is denied, or a grant that exists. */
+  aim: fc.constantFrom('held', 'held', 'denied', 'denied', 'stored', 'any'),
+  record: fc.option(record, { freq: 3 }),
   pick: fc.nat(99),
 });
 
@@ -134,7 +156,12 @@ function aimed(drawn: any, grants: Grant[]) {
   const held = one(grants.filter((g) => g.holder === drawn.by && !g.deny));
   if (stored && (isRemoval || drawn.aim === 'stored'))
     return { ...drawn, holder: stored.holder, target: stored.target, on: stored.on, tenant: stored.tenant };
-  return held && drawn.aim === 'held' ? { ...drawn, target: held.target, on: drawn.on ?? held.on } : drawn;
+  const denial = one(grants.filter((g) => g.deny));
+  if (denial && drawn.aim === 'denied')
+    return { ...drawn, by: 'performer:p', target: denial.target, on: drawn.record };
+  return held && drawn.aim === 'held'
+    ? { ...drawn, target: held.target, on: drawn.record ?? held.on }
+    : drawn;
 }
 
 async function make(step: any, transaction: any) {
@@ -208,8 +235,8 @@ test('delegated calls gain no ability, record, tenant, limit or hour, and shed n
   const expected = ['INVALID_ARGUMENT', 'UNKNOWN_NAME', 'NO_PERFORMER', 'INHERITANCE_CYCLE'];
   const scenario = fc.tuple(
     footing,
-    fc.array(given, { minLength: 6, maxLength: 14 }),
-    fc.array(call, { minLength: 14, maxLength: 14 }),
+    fc.array(given, { minLength: 2, maxLength: 8 }),
+    fc.array(call, { minLength: 20, maxLength: 20 }),
   );
 
   await fc.assert(
@@ -247,7 +274,7 @@ test('delegated calls gain no ability, record, tenant, limit or hour, and shed n
         await transaction.rollback();
       }
     }),
-    { seed: Number(process.env.PROPERTY_SEED ?? 17), numRuns: RUNS, endOnFailure: true },
+    { seed: Number(process.env.PROPERTY_SEED ?? 17), numRuns: RUNS, endOnFailure: true, unbiased: true },
   );
   // A delegation that refused everything would pass all of the above.
   expect(tally.changed).toBeGreaterThan(RUNS);
