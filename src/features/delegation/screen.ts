@@ -1,6 +1,9 @@
 import { show } from '../../base/arguments';
+import { isPattern, unknownName } from '../../base/names';
 import type { EntityKey } from '../../logic/access/grant';
 import type { SqlRunner } from '../../store/connection/sql-runner';
+import { readCandidates } from '../../store/tables/authority';
+import { findIds } from '../../store/tables/definitions';
 import type { Parties } from '../grants/write';
 import { tenantsOfRecords } from '../groups/stored-groups';
 import type { Giver } from './authority';
@@ -26,6 +29,22 @@ export async function findForeign(
   );
 }
 
+/** The usual error might suggest a pattern that another tenant made up. */
+async function requireAbilities(runner: SqlRunner, targets: Parties['targets']): Promise<void> {
+  const names = targets.flatMap(({ kind, name }) => (kind === 'ability' && !isPattern(name) ? name : []));
+  const found = await findIds(runner, 'ability', names);
+  const unknown = names.find((name) => !found.has(name));
+  if (unknown === undefined) return;
+  const defined = (await readCandidates(runner, null, 0)).filter(
+    ({ kind, name }) => kind === 'ability' && !isPattern(name),
+  );
+  throw unknownName(
+    'ability',
+    unknown,
+    defined.map(({ name }) => name),
+  );
+}
+
 /** Refuses what no authority allows. It runs before anything is looked up, whose errors could tell of another tenant. */
 export async function screen(
   giver: Giver,
@@ -48,4 +67,5 @@ export async function screen(
     ...groups.flatMap(({ record }) => record ?? []),
   ]);
   if (foreign) throw new EscalationError(`You have no access to ${foreign.type} ${String(foreign.id)}.`);
+  await requireAbilities(runner, targets);
 }

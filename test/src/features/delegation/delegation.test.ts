@@ -338,9 +338,12 @@ describe('tenants', () => {
     await refusal(giver.grant(await team('Ours'), 'docs.read'));
   });
 
-  test('grantable shows no pattern that another tenant made up', async () => {
+  test('neither grantable nor a hint shows a pattern that another tenant made up', async () => {
     await terminator.grant(eve, 'merger.*', { tenant: 'globex' });
-    const { abilities, roles } = await (await adaWith('*')).grantable();
+    const giver = await adaWith('*');
+    await expect(giver.grant(bob, 'merger.x')).rejects.toThrow('Unknown ability "merger.x". Define');
+    await expect(giver.grant(bob, 'docs.reed')).rejects.toThrow('Did you mean "docs.read"?');
+    const { abilities, roles } = await giver.grantable();
     expect(abilities.filter((name) => name.endsWith('*'))).toEqual(['*']);
     expect(roles).toContain('verified');
   });
