@@ -20,7 +20,7 @@ describe.each(Object.keys(FRAMEWORKS))('on %s', (framework) => {
       const identifier = `${framework} ${parses} a[b].c&d=é🙂`;
       const { status, headers } = await admin.submit('roles', 'create', { identifier });
       expect(status).toBe(303);
-      expect(await admin.read(headers.location)).toContain(`Created role ${identifier}`);
+      expect(await admin.read(headers.location)).toContain(`Created. role ${identifier}`);
       const { items } = await world.terminator.audit({ target: role(identifier) });
       expect(items).toMatchObject([{ actor: `${admin.user.email} (#${admin.user.performerId})` }]);
     });
