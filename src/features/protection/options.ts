@@ -1,6 +1,7 @@
-/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/no-explicit-any, @typescript-eslint/no-empty-object-type --
+/* eslint-disable @typescript-eslint/no-unused-vars, @typescript-eslint/no-explicit-any, @typescript-eslint/no-empty-object-type, @typescript-eslint/no-redundant-type-constituents --
    A declaration merges with Sequelize's only if it repeats its type parameters. */
 import type { DataType } from 'sequelize';
+import type {} from 'sequelize-typescript';
 import type { unchecked } from '../../base/unchecked';
 import type { Viewer } from '../decisions/types';
 
@@ -27,4 +28,9 @@ declare module 'sequelize' {
   interface InstanceRestoreOptions extends PerformerOption {}
   interface HasManyCountAssociationsMixinOptions extends PerformerOption {}
   interface BelongsToManyCountAssociationsMixinOptions extends PerformerOption {}
+}
+
+// Its `$add` and `$set` have options of their own. In an app without the package, this declares nothing.
+declare module 'sequelize-typescript/dist/model/model/association/association-action-options' {
+  interface AssociationActionOptions extends PerformerOption {}
 }

@@ -14,6 +14,9 @@ import type { ProtectedModels } from './protected-models';
 import { needsUnchecked } from './protection';
 import type { Permissions } from './protection';
 
+/** The most arguments that a function of PostgreSQL takes. */
+const MOST_COLUMNS = 100;
+
 const nameOf = (key: RowKey): string => JSON.stringify(key);
 
 function rowsOf({ state }: Permissions, { model, options }: Write, transaction: Transaction): WrittenRows {
@@ -48,7 +51,7 @@ function rekeying({ model, values }: Change): (key: RowKey) => RowKey {
   return (key) => key.map((part, at) => written[at] ?? part);
 }
 
-/** The database changed a watched column that the statement did not name, so `destroy` has to be asked about too. */
+/** The database changed a deciding column that the statement did not name, so the write is made again with every check. */
 class ChangedByTrigger extends Error {}
 
 /** One attempt at an update or a deletion: lock, check, write, check again. */
@@ -68,11 +71,13 @@ class CheckedChange {
     const { change, demands } = this;
     const rekey = rekeying(change);
     const { where, count } = await this.#candidates();
-    const after = demands.action === 'update' ? this.#conditionsAfter(count) : undefined;
     const passes = (filter: Parameters<WrittenRows['passes']>[0]): Sql => this.#rows.passes(filter, count);
     const conditions = [demands.before(this.#rows.row, passes)];
     if (this.asksDestroy) conditions.push(passes(demands.permissions.to('destroy')));
-    const { watched } = demands;
+    const isUpdate = demands.action === 'update';
+    const untouched = isUpdate ? this.#untouchedColumns(conditions) : undefined;
+    const after = isUpdate && !untouched ? this.#conditionsAfter(count) : undefined;
+    const watched = untouched ?? demands.watched;
     const lock = this.#lock;
     const found =
       count === 0
@@ -87,7 +92,27 @@ class CheckedChange {
     const only = allowed.length > 0 ? this.#rows.among(allowed.map(({ key }) => key)) : sql`FALSE`;
     const result = await change.run(this.transaction, only);
     if (after && allowed.length > 0) await this.#checkAfter(allowed, rekey, after);
+    if (untouched && allowed.length > 0) await this.#requireSame(allowed, only, untouched);
     return result;
+  }
+
+  /** The columns that decide, if the write names none of them: a row that passed before then passes after. */
+  #untouchedColumns(conditions: readonly Sql[]): string[] | undefined {
+    const rows = this.#rows;
+    if (this.asksDestroy || conditions.some((condition) => rows.asEarlier(condition))) return undefined;
+    const columns = [
+      ...new Set([...keyFieldsOf(this.change.model), ...rows.columnsRead, ...this.demands.watched]),
+    ];
+    const isUntouched =
+      columns.length <= MOST_COLUMNS && !columns.some((field) => field in this.change.values);
+    return isUntouched ? columns : undefined;
+  }
+
+  async #requireSame(before: readonly JudgedRow[], where: Sql, watched: readonly string[]): Promise<void> {
+    const after = await this.#rows.judge(where, { conditions: [], watched });
+    const was = new Set(before.map((row) => nameOf(row.watched)));
+    if (after.length !== before.length || !after.every((row) => was.has(nameOf(row.watched))))
+      throw new ChangedByTrigger();
   }
 
   get #namesRows(): boolean {

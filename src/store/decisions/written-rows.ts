@@ -44,6 +44,8 @@ export class WrittenRows {
   readonly #table: Sql;
   readonly #keys: readonly string[];
   readonly row: Row;
+  /** The row's own columns that the filters so far have looked at. */
+  readonly columnsRead = new Set<string>();
 
   constructor(
     private readonly runner: SqlRunner,
@@ -58,7 +60,11 @@ export class WrittenRows {
   /** A filter as a condition, in the form that suits so many rows. */
   passes(filter: Filter, count: number | undefined): Sql {
     const direction: Direction = count === undefined ? 'either' : count > MANY ? 'down' : 'up';
-    return sql`(${filterSql(filter, this.row, this.runner.schema, direction)})`;
+    const row: Row = (field) => {
+      this.columnsRead.add(field);
+      return this.row(field);
+    };
+    return sql`(${filterSql(filter, row, this.runner.schema, direction)})`;
   }
 
   /**

@@ -80,7 +80,7 @@ function nestedModelsOf(instance: Model): AnyModel[] {
 }
 
 function interceptInstances(model: AnyModel, check: CallCheck): void {
-  const prototype = model.prototype as Model;
+  const prototype = model.prototype;
   const subjectOf = (instance: Model, action: Subject['action']): Subject => ({
     model: modelOf(instance),
     where: instance.where(),

@@ -54,10 +54,10 @@ export type Around<Self> = (call: Method, args: unknown[], self: Self, method: M
 /** Wraps a method of one object, and so of what inherits from it, but never of Sequelize's shared prototypes. */
 export function around<Self extends object>(target: Self, name: string, wrapper: Around<Self>): void {
   const own = Object.hasOwn(target, name) ? (Reflect.get(target, name) as Method) : undefined;
-  const inherited = Object.getPrototypeOf(target) as Record<string, Method>;
+  const inherited = Object.getPrototypeOf(target) as object;
   function value(this: Self, ...args: unknown[]): unknown {
     // Looked up each time, for a plugin or a tracer may patch the prototype later.
-    const method = own ?? (inherited[name] as Method);
+    const method = own ?? (Reflect.get(inherited, name) as Method);
     return wrapper((...given) => method.apply(this, given), args, this, method);
   }
   Object.defineProperty(value, 'name', { value: name });

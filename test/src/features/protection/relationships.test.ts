@@ -128,6 +128,14 @@ test('no write leads into or out of another tenant', async () => {
   await refused((await doc(5)).update({ org: 'acme', folderId: 1 }, { performer }));
 });
 
+test('nor does a trigger that the write sets off', async () => {
+  await app.sequelize.query(`
+    CREATE FUNCTION hand_over() RETURNS trigger LANGUAGE plpgsql AS $$BEGIN NEW.org = 'globex'; RETURN NEW; END$$;
+    CREATE TRIGGER hand_over BEFORE UPDATE ON docs FOR EACH ROW WHEN (NEW.title = 'sold') EXECUTE FUNCTION hand_over()`);
+  await refused((await doc(1)).update({ title: 'sold' }, { performer: app.ada }));
+  expect((await doc(1)).org).toBe('acme');
+});
+
 describe('a move', () => {
   test('needs destroy where it comes from, and create where it goes', async () => {
     const performer = app.ada;
