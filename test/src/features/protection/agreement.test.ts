@@ -203,7 +203,8 @@ function canonical(value: unknown): unknown {
 const outcomeOf = (result: Promise<unknown>) =>
   result.then(
     (value) => ({ value: canonical(JSON.parse(JSON.stringify(value))) }),
-    (error) => ({ error: error.name }),
+    // Where Sequelize leaves out a limited include's WHERE, it crashes, and a protected model refuses first.
+    (error) => ({ error: error.code === 'UNCHECKABLE_QUERY' ? 'TypeError' : error.name }),
   );
 
 test.each(VIEWERS)(
