@@ -7,6 +7,7 @@ import { singleSignOn } from 'terminator-authz/passport';
 import { runCommand } from '../src/cli/shell';
 import { createDatabase, query } from '../support/database';
 import { openInstance } from '../support/instance';
+import { shapeOf, shapeOfNewSchema } from './schema-shape';
 
 const stored = (name: string) => readFileSync(path.join(__dirname, 'version-1', name));
 const [ONE, TWO] = [{ performerId: 1 }, { performerId: 2 }];
@@ -125,24 +126,7 @@ describe('a database of the first version', () => {
   });
 
   test('ends up with the same schema as a new one, so no released migration has been edited', async () => {
-    const shape = `
-      SELECT concat_ws(' ', table_name, column_name, data_type, is_nullable, column_default, generation_expression) AS part
-      FROM information_schema.columns WHERE table_schema = 'terminator'
-      UNION ALL SELECT indexdef FROM pg_indexes WHERE schemaname = 'terminator'
-      UNION ALL SELECT concat_ws(' ', conrelid::regclass, conname) FROM pg_constraint
-        WHERE connamespace = 'terminator'::regnamespace AND contype <> 'n'
-      UNION ALL SELECT pg_get_triggerdef(t.oid) FROM pg_trigger t JOIN pg_class c ON c.oid = tgrelid
-        WHERE relnamespace = 'terminator'::regnamespace AND NOT tgisinternal
-      UNION ALL SELECT pg_get_functiondef(oid) FROM pg_proc
-        WHERE pronamespace = 'terminator'::regnamespace AND proname !~ '^app_table_'
-      ORDER BY 1`;
-    const fresh = await createDatabase();
-    const other = openInstance(fresh.url);
-    await other.terminator.migrate();
-    const expected = await query(fresh.url, shape);
-    await other.close();
-    await fresh.drop();
-    expect(await query(database.url, shape)).toEqual(expected);
+    expect(await shapeOf(database.url)).toEqual(await shapeOfNewSchema());
   });
 });
 
