@@ -58,7 +58,10 @@ export async function ensureIndex(steps: Steps, index: Index): Promise<void> {
       });
     }
     try {
-      if (!state.isBeingBuilt) return await build(steps.runner, state, sql`CONCURRENTLY`);
+      if (!state.isBeingBuilt) {
+        await build(steps.runner, state, sql`CONCURRENTLY`);
+        return;
+      }
     } catch (error) {
       if (!RIVAL.includes(driverErrorOf(error).code ?? '') || ++failures === ATTEMPTS) throw error;
     }
