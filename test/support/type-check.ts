@@ -7,6 +7,7 @@ const options: ts.CompilerOptions = {
   strict: true,
   noEmit: true,
   skipLibCheck: true,
+  experimentalDecorators: true,
   target: ts.ScriptTarget.ES2023,
   module: ts.ModuleKind.Node20,
   lib: ['lib.es2023.d.ts'],
@@ -14,11 +15,8 @@ const options: ts.CompilerOptions = {
 };
 const parsed = new Map<string, ts.SourceFile | undefined>();
 
-/**
- * The compiler's complaints about some files, as one app that has the built package installed.
- * `sources` maps names of files that need not exist to their text.
- */
-export function typeErrors(sources: Record<string, string>): string[] {
+/** One app that has the built package installed. `sources` maps names of files that need not exist to their text. */
+export function compile(sources: Record<string, string>) {
   const files = new Map(Object.entries(sources).map(([name, text]) => [path.join(root, 'test', name), text]));
   const host = ts.createCompilerHost(options);
   const { getSourceFile } = host;
@@ -29,7 +27,13 @@ export function typeErrors(sources: Record<string, string>): string[] {
     return parsed.get(name);
   };
   const program = ts.createProgram([...files.keys()], options, host);
-  return [...files.keys()]
-    .flatMap((name) => ts.getPreEmitDiagnostics(program, program.getSourceFile(name)))
+  return { host, program, files: [...files.keys()].map((name) => program.getSourceFile(name)!) };
+}
+
+/** The compiler's complaints about those files. */
+export function typeErrors(sources: Record<string, string>): string[] {
+  const { host, program, files } = compile(sources);
+  return files
+    .flatMap((file) => ts.getPreEmitDiagnostics(program, file))
     .map((diagnostic) => ts.formatDiagnostic(diagnostic, host).trim());
 }

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, jest, test } from '@jest/globals';
 import { createDatabase, type TestDatabase } from '../support/database';
+import { brokenLinks } from '../support/links';
 import { cloneInto, run, SLOW_MS } from './checkout';
 
 jest.setTimeout(SLOW_MS);
@@ -57,6 +58,13 @@ describe.each([
   test('it brings neither Koa, GraphQL nor a PostgreSQL server along', async () => {
     const installed = await readdir(path.join(app, 'node_modules'));
     expect(installed.filter((name) => /^(koa|graphql|@electric-sql)$/.test(name))).toEqual([]);
+  });
+
+  test('the links in its README and its docs lead to files that it has', async () => {
+    const installed = path.join(app, 'node_modules', 'terminator-authz');
+    const docs = (await readdir(path.join(installed, 'docs'))).filter((name) => name.endsWith('.md'));
+    const pages = ['README.md', ...docs.map((name) => `docs/${name}`)];
+    expect(pages.flatMap((page) => brokenLinks(path.join(installed, page)))).toEqual([]);
   });
 
   test('it ships built code and types, and no sources, tests or example', async () => {
