@@ -15,6 +15,7 @@ import { groupCalls } from './features/groups/calls';
 import { attach, link } from './features/performers/attach';
 import { admit, Guards, runAuthorized } from './features/decisions/guards';
 import { performerByIdentifier } from './features/performers/identifiers';
+import { usersOf } from './features/performers/users-of';
 import { loadOrThrow } from './features/decisions/load';
 import { loadVisitor } from './features/decisions/visitor';
 import { planCalls } from './features/plans/calls';
@@ -96,6 +97,7 @@ export function createTerminator(options: TerminatorOptions): Terminator {
       setup.watch(model);
     },
     link: (user, performer, given = {}) => link(core, user, performer, given),
+    usersOf: (performerIds, given = {}) => usersOf(core, performerIds, given),
     track(model, given = {}) {
       checkModel('track()', model, core.db.sequelize);
       setup.addTracked(model, core.tracking.add(model, given));

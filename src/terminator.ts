@@ -1,5 +1,5 @@
 import type { Model, ModelStatic } from 'sequelize';
-import type { Definition, Models, Performer } from '../models';
+import type { Definition, Key, Models, Performer } from '../models';
 import type { AuditCalls } from './features/audit/calls';
 import type { CacheStats } from './store/cache/access-source';
 import type { Definitions } from './features/grants/define';
@@ -44,6 +44,11 @@ export interface Terminator extends AuditCalls, GroupCalls, PlanCalls, PolicyCal
   attach(model: ModelStatic<Model>, options?: AttachOptions): void;
   /** Makes this the user's performer. The one that they had stays, with its grants. */
   link(user: Model | EntityReference, performer: Subject, options?: WriteOptions): Promise<void>;
+  /** The table and the key of each performer's user, by the performer's key. Those without a user are left out. */
+  usersOf(
+    performerIds: readonly Key[],
+    options?: ReadOptions,
+  ): Promise<Map<Key, { type: string; id: string }>>;
   /** Removes a record's grants when it is deleted for good, and keeps it to its tenant. Call it before `migrate()`. */
   track(model: ModelStatic<Model>, options?: TrackOptions): void;
   /** Holds every query of the model to these policies. From then on, one without `performer` throws. */

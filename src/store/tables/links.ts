@@ -66,15 +66,24 @@ export async function findGonePerformers(runner: SqlRunner, keys: readonly Key[]
   return new Set(rows.map(({ id }) => id));
 }
 
-/** The user of a performer, as a table's type and an id. */
+/** The user of each performer that has one, as a table's type and an id. */
+export async function findUsersOf(
+  runner: SqlRunner,
+  performerIds: readonly Key[],
+): Promise<Map<Key, { type: string; id: string }>> {
+  const { schema } = runner;
+  const rows = await runner.rows<{ performerId: Key; type: string; id: string }>(sql`
+    SELECT ${sql.raw(keySql(runner, 'l.performer_id'))} AS "performerId", t.type, l.user_id AS id
+    FROM ${schema}.links l JOIN ${schema}.app_tables t ON t.id = l.table_id
+    WHERE l.performer_id = ANY (${performerIds}::${sql.raw(runner.idType)}[])`);
+  return new Map(rows.map(({ performerId, type, id }) => [performerId, { type, id }]));
+}
+
 export async function findUserOf(
   runner: SqlRunner,
   performerId: Key,
 ): Promise<{ type: string; id: string } | undefined> {
-  const { schema } = runner;
-  const [user] = await runner.rows<{ type: string; id: string }>(sql`
-    SELECT t.type, l.user_id AS id FROM ${schema}.links l JOIN ${schema}.app_tables t ON t.id = l.table_id
-    WHERE l.performer_id = ${performerId}`);
+  const [user] = (await findUsersOf(runner, [performerId])).values();
   return user;
 }
 

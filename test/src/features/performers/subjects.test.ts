@@ -144,3 +144,25 @@ test('without models, a user is found by any unique column, and described withou
     { label: `users:${nameless.id}`, address: { column: 'users.id', value: String(nameless.id) } },
   ]);
 });
+
+describe('usersOf', () => {
+  test('leads from performers to their users in any table, and leaves out those without one', async () => {
+    const [user, robot] = [await User.create(), await Robot.create()];
+    const subjects = [user, robot, await t.performer('a job')];
+    const keys = await Promise.all(subjects.map(async (subject) => (await t.load(subject)).performerId));
+    await user.destroy();
+    expect(await t.usersOf([...keys, keys[0], 999_999])).toEqual(
+      new Map([
+        [keys[0], { type: 'users', id: String(user.id) }],
+        [keys[1], { type: 'robots', id: robot.id }],
+      ]),
+    );
+    expect(await t.usersOf([])).toEqual(new Map());
+  });
+
+  test('refuses what is not a list of keys, and too long a list', async () => {
+    for (const given of [7, ['seven'], [null], [{ id: 7 }], Array(50_001).fill(7)]) {
+      await expect(t.usersOf(given)).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
+    }
+  });
+});
