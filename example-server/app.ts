@@ -4,6 +4,7 @@ import { allowPublic, assertRoutesGuarded, loadPerformer } from 'terminator-auth
 import { csrfProtection } from './authentication/csrf';
 import { restoreLogin } from './authentication/passport';
 import { providerLogin, type Provider } from './authentication/single-sign-on';
+import { subjectOf } from './authentication/tokens';
 import { mayManageAccess } from './authorization/policies';
 import type { Blog } from './blog';
 import { notFound, showError, showForbidden } from './errors';
@@ -16,20 +17,33 @@ import { pricingRoutes } from './routes/pricing';
 import { readingRoutes } from './routes/reading';
 import { sharingRoutes } from './routes/sharing';
 import { writingRoutes } from './routes/writing';
+import { apiRoutes } from './workspace/api';
+import { pathOf, tenantOf } from './workspace/request';
+import { workspaceRoutes } from './workspace/routes';
 
 export async function createApp(blog: Blog, provider?: Provider): Promise<Express> {
   const { terminator } = blog;
   const app = express();
   app.disable('x-powered-by');
   useTemplates(app);
+  app.locals.pathOf = pathOf;
 
   app.use(securityHeaders);
   app.use(allowPublic(), assets);
   app.use(blog.sessions.middleware, restoreLogin);
-  app.use(loadPerformer(terminator, { onDenied: showForbidden, onUnauthenticated: showForbidden }));
+  app.use(
+    loadPerformer(terminator, {
+      subject: subjectOf,
+      tenant: tenantOf,
+      visitorTenant: tenantOf,
+      onDenied: showForbidden,
+      onUnauthenticated: showForbidden,
+    }),
+  );
 
   // Its fields have guards of their own. It takes no forms, and so comes before their token check.
   app.use('/graphql', allowPublic(), await graphqlEndpoint(blog));
+  app.use(apiRoutes(blog.tokens));
 
   app.use(express.urlencoded(), navigation, csrfProtection);
   app.use(loginRoutes(provider && (await providerLogin(terminator, provider))));
@@ -38,6 +52,7 @@ export async function createApp(blog: Blog, provider?: Provider): Promise<Expres
   app.use(writingRoutes());
   app.use(readingRoutes());
   app.use(sharingRoutes(blog));
+  app.use(workspaceRoutes(terminator));
   app.use(
     '/admin/access',
     adminConsole(terminator, {

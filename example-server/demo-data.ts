@@ -15,6 +15,13 @@ export const demoAccounts = [
   { username: 'editor', summary: 'reads, edits and publishes every post' },
   { username: 'subscriber', summary: 'has the premium plan, and reads the posts for subscribers' },
   { username: 'reader', summary: 'reads the public posts, and what is shared with them' },
+  {
+    username: 'ada@acme',
+    summary: 'is the admin of Acme in the workspace, and manages its members and teams',
+  },
+  { username: 'ben@acme', summary: 'edits and shares the Projects of Acme, through the team Design' },
+  { username: 'cleo@acme', summary: 'reads the Handbook of Acme, and edits one document of Globex' },
+  { username: 'gus@globex', summary: 'is the admin of Globex, and a stranger to Acme' },
 ];
 
 export function demoPosts({ admin, editor }: Record<'admin' | 'editor', User>): CreationAttributes<Post>[] {

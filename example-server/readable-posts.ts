@@ -1,19 +1,14 @@
-import { Op } from 'sequelize';
-import type { LoadedPerformer } from 'terminator-authz';
+import type { Viewer } from 'terminator-authz';
 import { mayRead } from './authorization/policies';
-import { Post, PUBLIC_POSTS } from './models/post';
+import { Post } from './models/post';
 
 const PAGE_SIZE = 5;
 const withAuthor = { association: 'author', attributes: ['username'] };
 
-function readableBy(performer: LoadedPerformer | undefined) {
-  return performer ? performer.where(Post, mayRead) : PUBLIC_POSTS;
-}
-
 /** One page of the posts that a performer, or a visitor, may read. The newest come first. */
-export async function listPosts(performer: LoadedPerformer | undefined, page: number) {
+export async function listPosts(viewer: Viewer, page: number) {
   const { rows: posts, count } = await Post.findAndCountAll({
-    where: readableBy(performer),
+    where: viewer.where(Post, mayRead),
     include: withAuthor,
     order: [
       ['createdAt', 'DESC'],
@@ -26,8 +21,8 @@ export async function listPosts(performer: LoadedPerformer | undefined, page: nu
 }
 
 /** Null both for a post that does not exist and for one that they may not read. */
-export function findPost(performer: LoadedPerformer | undefined, id: number): Promise<Post | null> {
-  return Post.findOne({ where: { [Op.and]: [readableBy(performer), { id }] }, include: withAuthor });
+export function findPost(viewer: Viewer, id: number): Promise<Post | null> {
+  return Post.findOne({ where: { ...viewer.where(Post, mayRead), id }, include: withAuthor });
 }
 
 /** The page that `?page=` names, if it is a page number. */

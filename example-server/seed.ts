@@ -5,10 +5,12 @@ import { DEMO_PASSWORD, demoPosts } from './demo-data';
 import { Post } from './models/post';
 import { Setting } from './models/setting';
 import { User } from './models/user';
+import { seedWorkspace } from './workspace/seed';
 
 /** Does each step whole or not at all, and only once: what people delete later stays deleted. */
 export async function seedOnce(sequelize: Sequelize, terminator: Terminator): Promise<void> {
-  for (const [name, step] of Object.entries({ seeded: seed, 'free-plan': giveEveryoneTheFreePlan })) {
+  const steps = { seeded: seed, 'free-plan': giveEveryoneTheFreePlan, workspace: seedWorkspace };
+  for (const [name, step] of Object.entries(steps)) {
     await sequelize.transaction(async (transaction) => {
       // A second process that starts at the same moment waits here for the first one's row.
       const [, isFirstStart] = await Setting.findOrCreate({
@@ -23,9 +25,8 @@ export async function seedOnce(sequelize: Sequelize, terminator: Terminator): Pr
 
 /** For the users who are there already. Unlike `setPlan`, `grant` leaves them a plan that they have. */
 async function giveEveryoneTheFreePlan(terminator: Terminator, transaction: Transaction): Promise<void> {
-  for (const user of await User.findAll({ transaction })) {
-    if (user.performerId) await terminator.grant(user, plan('free'), { transaction });
-  }
+  const users = await User.findAll({ transaction });
+  if (users.length > 0) await terminator.grant(users, plan('free'), { transaction });
 }
 
 async function seed(terminator: Terminator, transaction: Transaction): Promise<void> {
@@ -36,7 +37,6 @@ async function seed(terminator: Terminator, transaction: Transaction): Promise<v
   const subscriber = await createUser('subscriber');
   await createUser('reader');
 
-  await terminator.grant(role('editor'), ['posts.read', 'posts.edit'], { on: Post, transaction });
   await terminator.grant(admin, role('admin'), { transaction });
   await terminator.grant(editor, role('editor'), { transaction });
   await terminator.grant(subscriber, plan('premium'), { transaction });

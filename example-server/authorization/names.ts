@@ -1,11 +1,14 @@
+import { Post } from '../models/post';
 import type { User } from '../models/user';
+import type { workspaceDefinitions } from '../workspace/access';
 
 /** What `terminator.define()` adds on every start. */
 export const definitions = {
   abilities: [
     { identifier: 'posts.create', name: 'Write posts' },
-    { identifier: 'posts.read', name: 'Read a post' },
-    { identifier: 'posts.edit', name: 'Edit a post' },
+    // Held without `on`, these two count on every post.
+    { identifier: 'posts.read', name: 'Read a post', covers: [Post] },
+    { identifier: 'posts.edit', name: 'Edit a post', covers: [Post] },
     { identifier: 'posts.publish', name: 'Publish posts' },
     { identifier: 'posts.premium', name: 'Posts for subscribers' },
     // A role says who may write, and a plan how much. They need an ability each, because the most generous
@@ -14,7 +17,11 @@ export const definitions = {
   ],
   roles: {
     author: { name: 'Author', abilities: ['posts.create'] },
-    editor: { name: 'Editor', abilities: ['posts.publish', 'quota.posts'], inherits: ['author'] },
+    editor: {
+      name: 'Editor',
+      abilities: ['posts.read', 'posts.edit', 'posts.publish', 'quota.posts'],
+      inherits: ['author'],
+    },
     admin: { name: 'Site administrator', inherits: ['editor'] },
   },
   plans: {
@@ -32,13 +39,14 @@ export const definitions = {
   },
 } as const;
 
+type Defined = typeof definitions | typeof workspaceDefinitions;
+
 // From here on a misspelt name is a compile error, and `performer.user` is a User.
 declare module 'terminator-authz' {
   interface Register {
-    abilities:
-      'posts.create' | 'posts.read' | 'posts.edit' | 'posts.publish' | 'posts.premium' | 'quota.posts';
-    roles: 'author' | 'editor' | 'admin';
-    plans: 'free' | 'premium';
+    abilities: Defined['abilities'][number]['identifier'];
+    roles: keyof typeof definitions.roles | keyof typeof workspaceDefinitions.roles;
+    plans: keyof typeof definitions.plans;
     user: User;
   }
 }

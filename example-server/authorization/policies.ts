@@ -1,22 +1,35 @@
-import { allOf, anyOf, calculated, hasAbility, hasRole, matches, not, policy } from 'terminator-authz';
-import { PUBLIC_POSTS, type Post } from '../models/post';
+import {
+  allOf,
+  anyOf,
+  calculated,
+  hasAbility,
+  hasRole,
+  matches,
+  me,
+  not,
+  policy,
+  publicly,
+  siteWide,
+} from 'terminator-authz';
+import type { Post } from '../models/post';
 
 const DAY_MS = 24 * 60 * 60 * 1000;
 
-const isOwn = policy<Post>((post) => matches(post, (performer) => ({ authorId: performer.user.id })));
+const isOwn = policy<Post>((post) => matches(post, { authorId: me('id') }));
 const isPublished = policy<Post>((post) => matches(post, { status: 'published' }));
 
 function isUnderADayOld(_performer: unknown, post: Post): boolean {
   return Date.now() - post.createdAt.getTime() < DAY_MS;
 }
 
-export const mayManageAccess = hasRole('admin');
+/** A grant within an organisation never counts for this. */
+export const mayManageAccess = siteWide(hasRole('admin'));
 
 export const mayWrite = allOf(hasAbility('posts.create'), hasAbility('quota.posts'));
 
 /** Guards a post's page, and filters the list in SQL. */
 export const mayRead = policy<Post>((post) => [
-  matches(post, PUBLIC_POSTS),
+  publicly(matches(post, { status: 'published', audience: 'everyone' })),
   allOf(hasAbility('posts.premium'), isPublished(post)),
   isOwn(post),
   // Editors hold this on every post. Sharing grants it on one.

@@ -1,6 +1,7 @@
-import type { GrantInfo, Terminator } from 'terminator-authz';
+import type { Terminator } from 'terminator-authz';
 import type { Post } from '../models/post';
-import { User } from '../models/user';
+import type { User } from '../models/user';
+import { allPages, usernamesOf } from './listing';
 
 // A share needs no table of its own: it is a grant of this ability on one post.
 const ABILITY = 'posts.read';
@@ -23,7 +24,8 @@ export async function unshare(terminator: Terminator, { post, user, by }: Share)
 /** Who the post is shared with now, and until when. */
 export async function listShares(terminator: Terminator, post: Post) {
   const now = new Date();
-  const shares = (await allGrantsOn(terminator, post)).filter(
+  const grants = await allPages((after) => terminator.grantsOn(post, { after }));
+  const shares = grants.filter(
     ({ holder, target, effect, expiresAt }) =>
       holder.kind === 'performer' &&
       target.name === ABILITY &&
@@ -31,16 +33,6 @@ export async function listShares(terminator: Terminator, post: Post) {
       (!expiresAt || expiresAt > now),
   );
   const ends = new Map(shares.map(({ holder, expiresAt }) => [holder.id, expiresAt]));
-  const users = await User.findAll({ where: { performerId: [...ends.keys()] }, order: ['username'] });
-  return users.map(({ username, performerId }) => ({ username, until: ends.get(performerId) }));
-}
-
-async function allGrantsOn(terminator: Terminator, post: Post): Promise<GrantInfo[]> {
-  let page = await terminator.grantsOn(post);
-  const grants = [...page.items];
-  while (page.next) {
-    page = await terminator.grantsOn(post, { after: page.next });
-    grants.push(...page.items);
-  }
-  return grants;
+  const usernames = await usernamesOf(terminator, [...ends.keys()]);
+  return [...usernames].map(([performerId, username]) => ({ username, until: ends.get(performerId) }));
 }

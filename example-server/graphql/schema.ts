@@ -1,7 +1,7 @@
-import { GraphQLError } from 'graphql';
+import { GraphQLError, type GraphQLResolveInfo } from 'graphql';
 import { ValidationError } from 'sequelize';
 import { signedIn, type LoadedPerformer } from 'terminator-authz';
-import { allowPublic, record, type PerformerContext, type RuleMap } from 'terminator-authz/graphql';
+import { allowPublic, record, viewerOf, type RuleMap } from 'terminator-authz/graphql';
 import { mayDelete, mayWrite } from '../authorization/policies';
 import type { Blog } from '../blog';
 import { problemsIn } from '../forms';
@@ -62,11 +62,13 @@ function badInput(message: string): GraphQLError {
 export function createResolvers({ sequelize }: Blog) {
   return {
     Query: {
-      async posts(_: unknown, { page }: { page: number }, { performer }: PerformerContext) {
+      async posts(_: unknown, { page }: { page: number }, context: object, info: GraphQLResolveInfo) {
         if (page < 1) throw badInput('The first page is 1.');
-        return (await listPosts(performer, page)).posts;
+        return (await listPosts(await viewerOf(context, info), page)).posts;
       },
-      post: (_: unknown, { id }: { id: number }, { performer }: PerformerContext) => findPost(performer, id),
+      async post(_: unknown, { id }: { id: number }, context: object, info: GraphQLResolveInfo) {
+        return findPost(await viewerOf(context, info), id);
+      },
       me: (_: unknown, _args: unknown, { performer }: SignedIn) => performer,
     },
     Mutation: {

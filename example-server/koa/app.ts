@@ -3,12 +3,20 @@ import Router from '@koa/router';
 import Koa from 'koa';
 import { KoaPassport } from 'koa-passport';
 import { signedIn } from 'terminator-authz';
-import { allowPublic, assertRoutesGuarded, authorize, loadPerformer, record } from 'terminator-authz/koa';
+import {
+  allowPublic,
+  assertRoutesGuarded,
+  authorize,
+  loadPerformer,
+  record,
+  viewerOf,
+} from 'terminator-authz/koa';
 import { usePasswords } from '../authentication/passport';
 import { mayDelete } from '../authorization/policies';
 import type { Blog } from '../blog';
 import { Post } from '../models/post';
 import { listPosts, pageNumber } from '../readable-posts';
+import { koaLoginLimit } from './login-limit';
 import { koaSessions } from './sessions';
 
 /**
@@ -23,12 +31,12 @@ export async function createKoaApp({ terminator, sessions }: Blog): Promise<Koa>
 
   router.get('/', allowPublic(), async (ctx) => {
     const page = pageNumber(ctx.query.page);
-    if (page) ctx.body = await listPosts(ctx.state.performer, page);
+    if (page) ctx.body = await listPosts(await viewerOf(ctx), page);
     else ctx.status = 404;
   });
 
   const readJson = bodyParser({ enableTypes: ['json'], onError: (_error, ctx) => ctx.throw(400) });
-  router.post('/session', allowPublic(), readJson, passport.authenticate('local'), (ctx) => {
+  router.post('/session', allowPublic(), koaLoginLimit(), readJson, passport.authenticate('local'), (ctx) => {
     ctx.status = 204;
   });
 

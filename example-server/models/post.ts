@@ -8,6 +8,7 @@ import {
   type NonAttribute,
   type Sequelize,
 } from 'sequelize';
+import { oneOf, requiredText } from './columns';
 import { User } from './user';
 
 export class Post extends Model<InferAttributes<Post>, InferCreationAttributes<Post>> {
@@ -19,13 +20,6 @@ export class Post extends Model<InferAttributes<Post>, InferCreationAttributes<P
   declare createdAt: CreationOptional<Date>;
   declare authorId: ForeignKey<number>;
   declare author?: NonAttribute<User>;
-}
-
-/** The posts that a visitor may read without logging in. */
-export const PUBLIC_POSTS = { status: 'published', audience: 'everyone' } as const;
-
-export function isPublic(post: Post): boolean {
-  return post.status === PUBLIC_POSTS.status && post.audience === PUBLIC_POSTS.audience;
 }
 
 export function initPost(sequelize: Sequelize): void {
@@ -45,30 +39,4 @@ export function initPost(sequelize: Sequelize): void {
     foreignKey: { name: 'authorId', allowNull: false },
     onDelete: 'CASCADE',
   });
-}
-
-function requiredText(label: string, maxLength: number) {
-  return {
-    type: DataTypes.TEXT,
-    allowNull: false,
-    validate: {
-      notEmpty: { msg: `${label} cannot be empty.` },
-      // PostgreSQL cannot store it, and Sequelize would save other text in its place.
-      notContains: { args: ['\0'], msg: `${label} cannot hold a NUL character.` },
-      len: {
-        args: [0, maxLength] as [number, number],
-        msg: `${label} can have ${maxLength} characters at most.`,
-      },
-    },
-  };
-}
-
-/** The first value is the default. */
-function oneOf(label: string, values: string[]) {
-  return {
-    type: DataTypes.TEXT,
-    allowNull: false,
-    defaultValue: values[0],
-    validate: { isIn: { args: [values], msg: `${label} must be ${values.join(' or ')}.` } },
-  };
 }

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import {
   DataTypes,
   Model,
@@ -20,4 +21,13 @@ export function initSetting(sequelize: Sequelize): void {
     },
     { sequelize, tableName: 'settings', timestamps: false },
   );
+}
+
+/** A random secret that is made at the first start, and is the same for every process. */
+export async function storedSecret(name: string): Promise<string> {
+  const [setting] = await Setting.findCreateFind({
+    where: { name },
+    defaults: { name, value: randomBytes(32).toString('hex') },
+  });
+  return setting.value;
 }

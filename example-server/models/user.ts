@@ -4,7 +4,6 @@ import {
   type CreationOptional,
   type InferAttributes,
   type InferCreationAttributes,
-  type ForeignKey,
   type Sequelize,
 } from 'sequelize';
 
@@ -12,8 +11,6 @@ export class User extends Model<InferAttributes<User>, InferCreationAttributes<U
   declare id: CreationOptional<number>;
   declare username: string;
   declare passwordHash: string;
-  /** Added and filled by `terminator.attach(User)`. */
-  declare performerId: ForeignKey<CreationOptional<number>>;
 
   static findByUsername(username: string): Promise<User | null> {
     return User.findOne({ where: { username: username.toLowerCase() } });

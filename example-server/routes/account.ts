@@ -3,6 +3,7 @@ import { Router } from 'express';
 import { plan, role, signedIn } from 'terminator-authz';
 import { allowPublic, authorize } from 'terminator-authz/express';
 import { hashPassword } from '../authentication/passwords';
+import { TOKEN_MINUTES } from '../authentication/tokens';
 import type { Blog } from '../blog';
 import { field, problemsIn } from '../forms';
 import { User } from '../models/user';
@@ -39,6 +40,12 @@ export function accountRoutes(blog: Blog): Router {
     const performer = performerOf(req);
     const { roles, plans } = performer;
     res.render('account/show', { roles, plans, usage: await performer.usage('quota.posts') });
+  });
+
+  router.post('/account/token', authorize(signedIn()), (req, res) => {
+    const token = blog.tokens.issue(performerOf(req).user);
+    res.set('Cache-Control', 'no-store');
+    res.render('account/token', { token, minutes: TOKEN_MINUTES, origin: `${req.protocol}://${req.host}` });
   });
 
   return router;

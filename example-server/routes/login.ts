@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { Router, type RequestHandler } from 'express';
 import { allowPublic } from 'terminator-authz/express';
+import { loginLimit } from '../authentication/login-limit';
 import { logInWithPassword } from '../authentication/passport';
 import { DEMO_PASSWORD, demoAccounts } from '../demo-data';
 
@@ -22,7 +23,9 @@ export function loginRoutes(logInWithProvider: RequestHandler | undefined): Rout
     });
   });
 
-  router.post('/login', allowPublic(), logInWithPassword);
+  // Right and wrong passwords are both answered with a redirect.
+  const limit = loginLimit({ requestWasSuccessful: (_req, res) => res.get('Location') === '/' });
+  router.post('/login', allowPublic(), limit, logInWithPassword);
 
   // This sends the browser to the provider, and the provider sends it back here.
   if (logInWithProvider) router.get('/login/sso', allowPublic(), logInWithProvider);

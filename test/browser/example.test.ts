@@ -1,46 +1,6 @@
-import { source as axe } from 'axe-core';
-import { chromium } from 'playwright-core';
-import { DEMO_PASSWORD } from '../../example-server/demo-data';
-import { useBlog } from '../example-server/running-blog';
+import { expectUsable, follow, SLOW_MS, submit, useExample } from './example-pages';
 
-const SLOW_MS = 120_000;
-const { origin } = useBlog();
-const complaints: string[] = [];
-let browser: any;
-
-beforeAll(async () => {
-  browser = await chromium.launch({ executablePath: process.env.CHROMIUM ?? '/usr/bin/chromium' });
-}, SLOW_MS);
-afterEach(() => expect(complaints.splice(0)).toEqual([]));
-afterAll(() => browser.close());
-
-async function logIn(username: string, settings = {}) {
-  const page = await browser.newPage({ baseURL: origin(), ...settings });
-  page.on(
-    'console',
-    (message) => /Content.Security.Policy/i.test(message.text()) && complaints.push(message.text()),
-  );
-  await page.goto('/login');
-  await page.getByLabel('Username').fill(username);
-  await page.getByLabel('Password').fill(DEMO_PASSWORD);
-  await page.getByRole('button', { name: 'Log in' }).click();
-  await page.waitForURL('/');
-  return page;
-}
-
-/** Presses a form's button, and gives the status of the answer. */
-async function submit(page: any, name: string): Promise<number> {
-  const [response] = await Promise.all([
-    page.waitForResponse((each) => each.request().method() === 'POST'),
-    page.waitForEvent('load'),
-    page.getByRole('button', { name, exact: true }).click(),
-  ]);
-  return response.status();
-}
-
-async function follow(page: any, name: string) {
-  await Promise.all([page.waitForEvent('load'), page.getByRole('link', { name, exact: true }).click()]);
-}
+const { logIn } = useExample();
 
 test(
   'the reader gets 403 for deleting a post, and the admin deletes it',
@@ -70,11 +30,7 @@ test.each([
   async (_look, settings) => {
     const page = await logIn('editor', settings);
     await follow(page, 'Pricing');
-    await page.evaluate(axe);
-    const { violations, passes } = await page.evaluate('axe.run()');
-    expect(violations.map(({ id, nodes }) => `${id} at ${nodes[0].html}`)).toEqual([]);
-    expect(passes.map(({ id }) => id)).toContain('color-contrast');
-    expect(await page.evaluate('document.documentElement.scrollWidth > innerWidth')).toBe(false);
+    await expectUsable(page);
     expect(await page.locator('.pricing').evaluate((box) => box.scrollWidth - box.clientWidth)).toBe(0);
   },
   SLOW_MS,

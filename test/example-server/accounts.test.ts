@@ -3,7 +3,7 @@ import { DEMO_PASSWORD } from '../../example-server/demo-data';
 import { User } from '../../example-server/models/user';
 import { useBlog, userNamed } from './running-blog';
 
-const { visitor, loggedInAs } = useBlog();
+const { blog, visitor, loggedInAs } = useBlog();
 
 describe('logging in', () => {
   test.each(['admin', 'editor', 'reader', 'subscriber'])(
@@ -55,7 +55,7 @@ describe('logging in', () => {
 
 describe('signing up', () => {
   test('a new user is a logged-in author, whatever else the form says', async () => {
-    const { performerId } = await userNamed('admin');
+    const { performerId } = await blog().terminator.load(await userNamed('admin'));
     const newcomer = visitor();
     await newcomer.submit('/signup', { username: ' NewComer ', password: 'long enough', performerId });
     expect((await newcomer.get('/account')).text).toMatch(/<dd>newcomer<\/dd>[^]*<dd>author<\/dd>/);

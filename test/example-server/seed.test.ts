@@ -3,6 +3,7 @@ import { Post } from '../../example-server/models/post';
 import { Setting } from '../../example-server/models/setting';
 import { User } from '../../example-server/models/user';
 import { seedOnce } from '../../example-server/seed';
+import { Organisation } from '../../example-server/workspace/models';
 import { useBlog, userNamed } from './running-blog';
 
 const { blog } = useBlog();
@@ -11,12 +12,13 @@ const counts = async () => ({ users: await User.count(), posts: await Post.count
 
 beforeEach(async () => {
   await User.destroy({ where: {} });
-  await Setting.destroy({ where: { name: ['seeded', 'free-plan'] } });
+  await Setting.destroy({ where: { name: ['seeded', 'free-plan', 'workspace'] } });
+  await Organisation.destroy({ where: {} });
 });
 
 test('two starts at once seed once', async () => {
   await Promise.all([seed(), seed()]);
-  expect(await counts()).toEqual({ users: 4, posts: 8 });
+  expect(await counts()).toEqual({ users: 8, posts: 8 });
 });
 
 test('deleted demo data does not come back', async () => {
@@ -47,5 +49,5 @@ test('a seeding that fails at its last step leaves nothing, and the next start d
 
   await blog().sequelize.query('ALTER TABLE posts DROP CONSTRAINT refuse');
   await seed();
-  expect(await counts()).toEqual({ users: 4, posts: 8 });
+  expect(await counts()).toEqual({ users: 8, posts: 8 });
 });

@@ -154,7 +154,7 @@ test('with DATABASE_URL it uses that database, and starts none of its own', asyn
   stops.push(() => database.drop());
   const { stdout } = await npmStart({ DATABASE_URL: database.url });
   expect(stdout()).toContain('Using the database at DATABASE_URL');
-  expect(await query(database.url, 'SELECT username FROM users')).toHaveLength(4);
+  expect(await query(database.url, 'SELECT username FROM users')).toHaveLength(8);
   expect(existsSync(path.join(clone, '.data'))).toBe(false);
 });
 
@@ -168,8 +168,8 @@ test('where no PostgreSQL is to be had it runs on PGlite, and stays with that da
   expect(first.stdout()).toContain('Using PGlite');
 
   // With pools of one, a query outside its transaction would wait for ever.
-  const [admin, reader] = await Promise.all(
-    ['admin', 'reader'].map((name) => new Visitor(first.url).logIn(name)),
+  const [admin, reader, ada] = await Promise.all(
+    ['admin', 'reader', 'ada@acme'].map((name) => new Visitor(first.url).logIn(name)),
   );
   const newcomer = await new Visitor(first.url).signUp('newcomer');
   const [post, ...responses] = await Promise.all([
@@ -178,8 +178,11 @@ test('where no PostgreSQL is to be had it runs on PGlite, and stays with that da
     newcomer.submit('/posts', { title: 'Counted', body: 'Text' }),
     admin.get('/admin/access/roles'),
     admin.get('/'),
+    ada.get('/orgs/acme/access/members'),
+    ada.submit('/orgs/acme/folders/1', { name: 'New', kind: 'folder' }),
+    ada.submit('/orgs/acme/folders/1/shares', { with: 'ben@acme', role: 'doc-owner' }),
   ]);
-  expect(responses.map(({ status }) => status)).toEqual([403, 303, 200, 200]);
+  expect(responses.map(({ status }) => status)).toEqual([403, 303, 200, 200, 200, 303, 303]);
   await expect(npmStart()).rejects.toThrow('is already using');
   await first.signal('SIGKILL');
 
