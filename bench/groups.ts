@@ -8,6 +8,7 @@ import { times } from './data';
 import { openInstance } from './instance';
 import type { Instance } from './instance';
 import { PAGE, raceList } from './list-race';
+import { loadQuickly } from './loading';
 import { median, race, timed } from './measuring';
 import { count, duration, withinFactor } from './report';
 import type { Measure, Row } from './report';
@@ -24,7 +25,7 @@ const FIRST_OTHER = 3;
  * Group n is a member of group n + 1, in chains of 8, and is viewer of post n. There are as many performers as
  * groups, with 10 memberships each. Half of them are in the group "large", which alone holds `export`.
  */
-async function fill({ sequelize, terminator }: Instance, schema: string, size: number): Promise<void> {
+export async function fill({ sequelize, terminator }: Instance, schema: string, size: number): Promise<void> {
   await terminator.define({
     abilities: ['read', 'export', 'share'],
     roles: { viewer: { abilities: ['read'] } },
@@ -32,25 +33,20 @@ async function fill({ sequelize, terminator }: Instance, schema: string, size: n
   const large = size + 1;
   const others = `generate_series(${FIRST_OTHER}, ${size + FIRST_OTHER - 1}) p`;
   await sequelize.query(`
-    SET search_path = ${schema};
-    ALTER TABLE groups DISABLE TRIGGER audit_insert;
-    INSERT INTO performers (id) SELECT generate_series(1, ${size + FIRST_OTHER});
-    INSERT INTO groups (identifier) SELECT 'group' || n FROM generate_series(1, ${size}) n UNION ALL SELECT 'large';
-    ALTER TABLE groups ENABLE TRIGGER audit_insert;
-    INSERT INTO grants (holder_group_id, group_id) SELECT n, n + 1 FROM generate_series(1, ${size}) n WHERE n % 8 <> 0;
-    INSERT INTO grants (holder_group_id, role_id, on_type, on_id) SELECT n, 1, 'posts', n FROM generate_series(1, ${size}) n;
-
-    SET session_replication_role = replica;
-    ALTER TABLE grants DISABLE TRIGGER announce_row, DISABLE TRIGGER announce_insert, DISABLE TRIGGER complete;
-    INSERT INTO grants (holder_performer_id, group_id, holder, target)
-      SELECT p, g, 'performer:' || p, 'group:' || g FROM (
-        SELECT p, CASE WHEN k = 0 AND p % 2 = 1 THEN ${large} ELSE 1 + (p + k * ${size / 10 - 3}) % ${size} END
-        FROM ${others}, generate_series(0, 9) k
-        UNION ALL SELECT ${MEMBER.performerId}, 1 + 8 * chain * ${size / 200} FROM generate_series(0, 24) chain
-      ) memberships (p, g);
-    ALTER TABLE grants ENABLE REPLICA TRIGGER announce_row, ENABLE ALWAYS TRIGGER announce_insert, ENABLE ALWAYS TRIGGER complete;
-    RESET session_replication_role;
-    RESET search_path`);
+    INSERT INTO ${schema}.groups (identifier) SELECT 'group' || n FROM generate_series(1, ${size}) n UNION ALL SELECT 'large'`);
+  await loadQuickly(
+    sequelize,
+    schema,
+    `INSERT INTO ${schema}.performers (id) SELECT generate_series(1, ${size + FIRST_OTHER});
+    INSERT INTO ${schema}.grants (holder_group_id, group_id) SELECT n, n + 1 FROM generate_series(1, ${size}) n WHERE n % 8 <> 0;
+    INSERT INTO ${schema}.grants (holder_group_id, role_id, on_type, on_id) SELECT n, 1, 'posts', n FROM generate_series(1, ${size}) n;
+    INSERT INTO ${schema}.grants (holder_performer_id, group_id)
+      SELECT p, CASE WHEN k = 0 AND p % 2 = 1 THEN ${large} ELSE 1 + (p + k * ${size / 10 - 3}) % ${size} END
+      FROM ${others}, generate_series(0, 9) k
+      UNION ALL SELECT ${MEMBER.performerId}, 1 + 8 * chain * ${size / 200} FROM generate_series(0, 24) chain;
+    -- As the triggers would have left it: a load reads the revision of each group that holds something.
+    INSERT INTO ${schema}.revisions (holder, tenant) SELECT 'group:' || n, '' FROM generate_series(1, ${size}) n WHERE n % 8 <> 0`,
+  );
   await terminator.grant(group('large'), 'export');
 }
 
