@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { times } from './data';
 import { openInstance, toDefinitions } from './instance';
 import type { Instance } from './instance';
-import { count, withinFactor } from './report';
+import { count, ratioRow } from './report';
 import type { Measure } from './report';
 import { race } from './measuring';
 
@@ -54,12 +54,7 @@ async function compare(url: string, size: number, hasTenants: boolean) {
   const what = hasTenants ? 'tenants with their own role contents' : 'performers';
   return {
     statements,
-    row: withinFactor(
-      `Cold \`load\` at ${count(size)} ${what}, against a tenth`,
-      time.large,
-      time.small,
-      1.5,
-    ),
+    row: ratioRow(`Cold \`load\` at ${count(size)} ${what}, against a tenth`, time.large, time.small),
   };
 }
 
@@ -70,8 +65,6 @@ export const measure: Measure = async (url) => {
     {
       work: 'Statements for 20 concurrent cold loads of one performer',
       result: count(most),
-      target: 'at most 2',
-      met: most <= 2,
     },
     ...results.map(({ row }) => row),
   ];

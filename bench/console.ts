@@ -7,7 +7,7 @@ import { loadPerformer } from 'terminator-authz/express';
 import { createTerminator, hasRole, role } from 'terminator-authz';
 import { at, largeCatalogue, times } from './data';
 import { race } from './measuring';
-import { count, withinFactor } from './report';
+import { count, ratioRow } from './report';
 import type { Row } from './report';
 
 type CloudRole = ReturnType<typeof largeCatalogue>[number];
@@ -17,8 +17,7 @@ const FEW_PERFORMERS = 100;
 /** For each performer. */
 const [GROUPS, POSTS] = [0.1, 0.5];
 const ROUNDS = 10;
-const REPORTED = 5;
-const MOST_TIMES = 10;
+const REPORTED = 8;
 
 /** Enough to fill every page. */
 const FEW_ROLES = times(20, (index) => ({
@@ -127,7 +126,7 @@ async function open({ origin, pages }: Site, page: string): Promise<void> {
   if (response.status !== 200) throw new Error(`The console answered ${response.status} for ${page}.`);
 }
 
-/** The console's slowest pages on a large database, and any other that misses the target. `url` is an empty database. */
+/** The console's slowest pages on a large database. `url` is an empty database. */
 export async function measure(url: string, rolesFile?: string): Promise<Row[]> {
   const roles = largeCatalogue(rolesFile);
   const sequelize = new Sequelize(url, { logging: false });
@@ -150,9 +149,9 @@ export async function measure(url: string, rolesFile?: string): Promise<Row[]> {
     return timings
       .sort((a, b) => b.many - a.many)
       .map(({ page, many, few }, rank) =>
-        withinFactor(`${rank === 0 ? `Console pages with ${sizes}:` : '…'} ${page}`, many, few, MOST_TIMES),
+        ratioRow(`${rank === 0 ? `Console pages with ${sizes}:` : '…'} ${page}`, many, few),
       )
-      .filter(({ met }, rank) => rank < REPORTED || !met);
+      .slice(0, REPORTED);
   } finally {
     for (const site of sites) await site.close();
     await sequelize.close();

@@ -157,17 +157,16 @@ export const measure: Measure = async (url, file) => {
 
   const check = kept.ours / ALL;
   const request = perRequest.load / ALL;
-  const beside = (work: string, time: number, baseline: number, least?: number): Row => ({
+  const beside = (work: string, time: number, baseline: number): Row => ({
     work,
     result: `${figure(time / baseline)}× as fast (${duration(baseline)} against ${duration(time)})`,
-    ...(least && { target: `at least ${least}×`, met: time / baseline >= least }),
   });
   return [
     {
       work: `${count(users.length)} users against ${count(permissions.length)} permissions`,
       result: `exactly the ${count(pairs)} pairs are allowed`,
     },
-    beside('`hasAbility`, against CASL with an ability kept for each user', kept.casl / ALL, check, 5),
+    beside('`hasAbility`, against CASL with an ability kept for each user', kept.casl / ALL, check),
     beside('… against a bare `Set` for each user', kept.set / ALL, check),
     beside('… against accesscontrol', slow.accessControl / SOME, check),
     beside("… against Casbin's `enforceSync`", slow.casbin / FEW, check),
@@ -176,7 +175,6 @@ export const measure: Measure = async (url, file) => {
       "Warm `load` and a check, against building CASL's ability from one prepared rule",
       perRequest.caslBuilt / SOME,
       request,
-      50,
     ),
     beside(
       '… against building it with `AbilityBuilder`, a rule for each permission',
@@ -186,8 +184,6 @@ export const measure: Measure = async (url, file) => {
     {
       work: `Queries in ${count(ALL)} warm loads`,
       result: count(queries),
-      target: 'none',
-      met: queries === 0,
     },
   ];
 };

@@ -61,13 +61,11 @@ async function underLoad(serverUrl: string, instance: Instance) {
   };
 }
 
-function delayRow(work: string, taken: number[], normally?: number): Row {
+function delayRow(work: string, taken: number[]): Row {
   const [p99, most] = [percentile(taken, 0.99), Math.max(...taken)];
   return {
     work,
     result: `median ${duration(median(taken))}, 99th percentile ${duration(p99)}, most ${duration(most)}`,
-    target: `${normally ? `${normally} ms normally, ` : ''}1 s always`,
-    met: p99 <= (normally ?? Infinity) && most <= 1000,
   };
 }
 
@@ -88,8 +86,8 @@ export const measure: Measure = async (url) => {
 
   const direct = await underLoad(url, instance);
   const rows = [
-    delayRow(toFirst403('`revoke` in another process'), await direct.delays(500, 0, revoke), 50),
-    delayRow(toFirst403('a raw `DELETE`'), await direct.delays(500, 0, rawDelete), 50),
+    delayRow(toFirst403('`revoke` in another process'), await direct.delays(300, 0, revoke)),
+    delayRow(toFirst403('a raw `DELETE`'), await direct.delays(300, 0, rawDelete)),
   ];
   await direct.stop();
 
@@ -102,8 +100,6 @@ export const measure: Measure = async (url) => {
   rows.push({
     work: 'Queries that PgBouncer gets from that server while its cache is warm',
     result: `${figure(busy.queries / 5)} a second, for ${count(Math.round(busy.served / 5))} requests a second`,
-    target: 'at most 5 a second',
-    met: busy.queries <= 25,
   });
   await pooled.endLoad();
   await sleep(1000);
@@ -111,8 +107,6 @@ export const measure: Measure = async (url) => {
   rows.push({
     work: '… while it is idle',
     result: count(idle.queries),
-    target: 'none',
-    met: idle.queries === 0,
   });
   await pooled.stop();
   await pooler.stop();

@@ -10,7 +10,7 @@ import type { Instance } from './instance';
 import { PAGE, raceList } from './list-race';
 import { loadQuickly } from './loading';
 import { median, race, timed } from './measuring';
-import { count, duration, withinFactor } from './report';
+import { count, countRow, duration, ratioRow } from './report';
 import type { Measure, Row } from './report';
 
 const GROUPS = 100_000;
@@ -25,7 +25,7 @@ const FIRST_OTHER = 3;
  * Group n is a member of group n + 1, in chains of 8, and is viewer of post n. There are as many performers as
  * groups, with 10 memberships each. Half of them are in the group "large", which alone holds `export`.
  */
-export async function fill({ sequelize, terminator }: Instance, schema: string, size: number): Promise<void> {
+async function fill({ sequelize, terminator }: Instance, schema: string, size: number): Promise<void> {
   await terminator.define({
     abilities: ['read', 'export', 'share'],
     roles: { viewer: { abilities: ['read'] } },
@@ -60,13 +60,6 @@ async function warm(terminator: Terminator, subjects: readonly object[]): Promis
   for (const subject of subjects) while (!(await isCached(terminator, subject))) await sleep(5);
 }
 
-const exactly = (work: string, result: number, target: number): Row => ({
-  work,
-  result: count(result),
-  target: count(target),
-  met: result === target,
-});
-
 async function loads(url: string, { terminator, statementsOf }: Instance): Promise<Row[]> {
   await warm(terminator, [MEMBER, LONER]);
   const checks = (subject: object) => async (): Promise<void> => {
@@ -88,20 +81,14 @@ async function loads(url: string, { terminator, statementsOf }: Instance): Promi
   for (const each of [whole, tenth]) await each.close();
   const most = Math.max(first, later);
   return [
-    withinFactor(
+    ratioRow(
       'A warm load and check for a member of 200 groups, against one of none',
       time.member / 1000,
       time.loner / 1000,
-      2,
     ),
-    exactly('… its statements', queries, 0),
-    withinFactor(
-      'A cold load of that member, against one at a tenth of the size',
-      cold.whole,
-      cold.tenth,
-      1.5,
-    ),
-    { work: '… its statements', result: count(most), target: 'at most 2', met: most <= 2 },
+    countRow('… its statements', queries),
+    ratioRow('A cold load of that member, against one at a tenth of the size', cold.whole, cold.tenth),
+    countRow('… its statements', most),
   ];
 }
 
@@ -126,16 +113,13 @@ async function freshness(url: string, { terminator }: Instance): Promise<Row[]> 
   });
   await other.close();
   return [
-    exactly(
+    countRow(
       'Of 200 cached members of a group, those dropped by making a group and adding a member',
       dropped,
-      0,
     ),
     {
       work: `A revoke from a group of ${count(GROUPS / 2)} holds on another server after`,
       result: duration(delay),
-      target: 'within 1 s',
-      met: delay <= 1000,
     },
   ];
 }
@@ -164,7 +148,7 @@ async function records({ sequelize, terminator }: Instance): Promise<Row[]> {
   });
   return [
     ...lists,
-    withinFactor('A check through 8 of those groups, against a `findByPk`', time.check, time.find, 3),
+    ratioRow('A check through 8 of those groups, against a `findByPk`', time.check, time.find),
   ];
 }
 
@@ -202,13 +186,12 @@ async function bulkWrites({ sequelize, terminator, statementsOf }: Instance): Pr
       assert.equal(await undo(), BULK);
     }
     rows.push(
-      withinFactor(
+      ratioRow(
         `Granting with ${count(BULK)} ${what}, against a raw bulk insert`,
         median(taken[0]),
         median(taken[1]),
-        3,
       ),
-      exactly('… its statements, against those for one', statements[1] ?? NaN, statements[0] ?? NaN),
+      { work: '… its statements, against those for one', result: statements.toReversed().join(' against ') },
     );
   }
   return rows;

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { QueryTypes } from 'sequelize';
 import type { Model, ModelStatic, Sequelize, WhereOptions } from 'sequelize';
 import { race, timed } from './measuring';
-import { duration, figure } from './report';
+import { ratioRow } from './report';
 import type { Row } from './report';
 
 export const PAGE = 20;
@@ -34,38 +34,48 @@ async function againstBest(
   ours: () => Promise<unknown>,
   others: (() => Promise<unknown>)[],
 ): Promise<Row> {
-  const contenders = [ours, ...others];
-  const round = await timed(async () => {
-    const expected = await ours();
-    for (const other of others) assert.deepEqual(await other(), expected, work);
-  });
-  const rounds = Math.max(3, Math.min(200, Math.round(1500 / round)));
+  const expected = await ours();
+  const tried = [];
+  for (const other of others) {
+    assert.deepEqual(await other(), expected, work);
+    tried.push({ other, time: await timed(other) });
+  }
+  // A form that is far behind would only use up the rounds.
+  const quickest = Math.min(...tried.map(({ time }) => time));
+  const close = tried.filter(({ time }) => time < 3 * quickest + 20);
+  const contenders = [ours, ...close.map(({ other }) => other)];
+  const round = close.reduce((sum, { time }) => sum + time, await timed(ours));
+  const rounds = Math.max(5, Math.min(200, Math.round(1500 / round)));
   const [time = NaN, ...rest] = Object.values(await race(rounds, Object.fromEntries(contenders.entries())));
-  const best = Math.min(...rest);
-  return {
-    work,
-    result: `${figure(time / best)}× (${duration(time)} against ${duration(best)})`,
-    target: 'at most 3× plus 2 ms',
-    met: time <= 3 * best + 2,
-  };
+  return ratioRow(work, time, Math.min(...rest));
 }
 
-/** The first page and the count through Sequelize, each against the best of some raw statements with the same result. */
-export async function raceList(
+const select = (sequelize: Sequelize, text: string) =>
+  sequelize.query<{ count?: string }>(text, { type: QueryTypes.SELECT });
+
+export function raceCount(
   sequelize: Sequelize,
-  { work, model, where, pages, counts }: ListWork,
-): Promise<Row[]> {
-  const query = (text: string) => sequelize.query<{ count?: string }>(text, { type: QueryTypes.SELECT });
+  { work, model, where, counts }: Omit<ListWork, 'pages'>,
+): Promise<Row> {
+  return againstBest(
+    work,
+    async () => model.count({ where: await where() }),
+    counts.map((text) => async () => Number((await select(sequelize, text))[0]?.count)),
+  );
+}
+
+/**
+ * The first page and the count, each against the best of some raw statements with the same result. Both sides use
+ * one pool and `sequelize.query`. Only ours also pays for the load, for making the filter, and for `findAll`.
+ */
+export async function raceList(sequelize: Sequelize, list: ListWork): Promise<Row[]> {
+  const { work, model, where, pages } = list;
   return [
     await againstBest(
       `${work}: first page`,
       async () => model.findAll({ where: await where(), order: ['id'], limit: PAGE, raw: true }),
-      pages.map((text) => () => query(text)),
+      pages.map((text) => () => select(sequelize, text)),
     ),
-    await againstBest(
-      '… count',
-      async () => model.count({ where: await where() }),
-      counts.map((text) => async () => Number((await query(text))[0]?.count)),
-    ),
+    await raceCount(sequelize, { ...list, work: '… count' }),
   ];
 }

@@ -3,6 +3,7 @@ import { DataTypes } from 'sequelize';
 import { hasAbility, matches, policy } from 'terminator-authz';
 import { openInstance } from './instance';
 import { idsByHand, PAGE, raceList } from './list-race';
+import { loadQuickly } from './loading';
 import { count } from './report';
 import type { Measure, Row } from './report';
 
@@ -31,10 +32,14 @@ export const measure: Measure = async (url) => {
     INSERT INTO posts SELECT n, 'Post ' || n, n % 100000, CASE WHEN n % 3 = 0 THEN 'published' ELSE 'draft' END
       FROM generate_series(1, ${ROWS}) n;
     CREATE INDEX ON posts (author);
-    CREATE INDEX ON posts (status);
-    INSERT INTO terminator.performers (id) SELECT unnest(ARRAY[${GRANTS.join()}]);
+    CREATE INDEX ON posts (status)`);
+  await loadQuickly(
+    sequelize,
+    'terminator',
+    `INSERT INTO terminator.performers (id) SELECT unnest(ARRAY[${GRANTS.join()}]);
     INSERT INTO terminator.grants (holder_performer_id, ability_id, on_type, on_id)
-      SELECT id, 1, 'posts', n FROM terminator.performers, generate_series(${ROWS} / id, ${ROWS}, ${ROWS} / id) n`);
+      SELECT id, 1, 'posts', n FROM terminator.performers, generate_series(${ROWS} / id, ${ROWS}, ${ROWS} / id) n`,
+  );
   await sequelize.query('VACUUM ANALYZE');
 
   const rows: Row[] = [];

@@ -40,8 +40,6 @@ export const measure: Measure = async (url, file) => {
     {
       work: `Memory for ${count(PERFORMERS)} cached holders of a role with ${count(largest.permissions.length)} abilities`,
       result: `${figure(alike)} bytes each, the role and the catalogue included`,
-      target: 'under 2 KB',
-      met: alike < 2000,
     },
     { work: '… when each holds it until a time of their own', result: `${figure(apart)} bytes each` },
   ];

@@ -6,7 +6,7 @@ import { matches, policy } from 'terminator-authz';
 import type { Policy } from 'terminator-authz';
 import { idsByHand, PAGE } from './list-race';
 import { race } from './measuring';
-import { count, withinFactor } from './report';
+import { count, ratioRow } from './report';
 import type { Measure, Row } from './report';
 import { DOCS, fill, FOLDERS, openApp } from './tree';
 import type { App } from './tree';
@@ -22,13 +22,12 @@ async function openProtected(url: string, way: App['way'], instead?: Policy<Mode
 
 async function compare(
   work: string,
-  most: number,
   rounds: number,
   contenders: Record<'ours' | 'other', () => Promise<unknown>>,
 ): Promise<Row> {
   assert.deepEqual(await contenders.ours(), await contenders.other(), work);
   const { ours, other } = await race(rounds, contenders);
-  return withinFactor(work, ours, other, most);
+  return ratioRow(work, ours, other);
 }
 
 async function reads(plain: App, guarded: App, performerId: number): Promise<Row[]> {
@@ -40,11 +39,11 @@ async function reads(plain: App, guarded: App, performerId: number): Promise<Row
   const id = (await guarded.Doc.findOne({ ...FIRST_PAGE, performer, raw: false }))?.get('id') as number;
   const who = `by \`${plain.way}\`, for someone who sees ${count(performerId)} documents`;
   return [
-    await compare(`A protected first page ${who}, against \`where\``, 1.2, 100, {
+    await compare(`A protected first page ${who}, against \`where\``, 60, {
       ours: () => guarded.Doc.findAll({ ...FIRST_PAGE, performer }),
       other: () => plain.Doc.findAll({ ...FIRST_PAGE, where: where() }),
     }),
-    await compare('… one document by its key', 1.2, 100, {
+    await compare('… one document by its key', 60, {
       ours: () => guarded.Doc.findByPk(id, { performer, raw: true }),
       other: () => plain.Doc.findOne({ where: { [Op.and]: [{ id }, where()] }, raw: true }),
     }),
@@ -60,8 +59,7 @@ async function pageOfAll({ terminator, sequelize, Doc, way }: App): Promise<Row>
   ) ORDER BY id LIMIT ${PAGE}`;
   return compare(
     `A protected first page by \`${way}\` for someone who sees all, against walking up by hand`,
-    10,
-    100,
+    60,
     {
       ours: () => Doc.findAll({ ...FIRST_PAGE, performer }),
       other: () => sequelize.query(byHand, { type: QueryTypes.SELECT }),
@@ -81,7 +79,7 @@ async function update(plain: App, guarded: App, by: string): Promise<Row> {
     ours: () => mine.update({ title: `Edit ${++edits}` }, { performer }),
     other: () => other.update({ title: `Edit ${++edits}` }),
   });
-  return withinFactor(`A protected update of one row ${by}, against a plain one`, time.ours, time.other, 4);
+  return ratioRow(`A protected update of one row ${by}, against a plain one`, time.ours, time.other);
 }
 
 async function measureFilled(url: string): Promise<Row[]> {

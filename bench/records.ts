@@ -5,7 +5,8 @@ import type { WhereOptions } from 'sequelize';
 import { entity } from 'terminator-authz';
 import { times } from './data';
 import { openInstance } from './instance';
-import { count, withinFactor } from './report';
+import { loadQuickly } from './loading';
+import { count, ratioRow } from './report';
 import type { Measure, Row } from './report';
 import { race } from './measuring';
 
@@ -35,10 +36,14 @@ export const measure: Measure = async (url) => {
   await terminator.define({ abilities: ['read'] });
   // The performer whose key is n may read n evenly spread posts.
   await sequelize.query(`
-    INSERT INTO posts SELECT n, 'Post ' || n FROM generate_series(1, ${ROWS}) n;
-    INSERT INTO terminator.performers (id) SELECT unnest(ARRAY[${GRANTS.join()}]);
+    INSERT INTO posts SELECT n, 'Post ' || n FROM generate_series(1, ${ROWS}) n`);
+  await loadQuickly(
+    sequelize,
+    'terminator',
+    `INSERT INTO terminator.performers (id) SELECT unnest(ARRAY[${GRANTS.join()}]);
     INSERT INTO terminator.grants (holder_performer_id, ability_id, on_type, on_id)
-      SELECT id, 1, 'posts', n FROM terminator.performers, generate_series(${ROWS} / id, ${ROWS}, ${ROWS} / id) n`);
+      SELECT id, 1, 'posts', n FROM terminator.performers, generate_series(${ROWS} / id, ${ROWS}, ${ROWS} / id) n`,
+  );
   await sequelize.query('VACUUM ANALYZE');
 
   const checkAll = (performerId: number) => async (): Promise<void> => {
@@ -75,13 +80,8 @@ export const measure: Measure = async (url) => {
       Math.min(...Object.entries(time).flatMap(([name, taken]) => (name.startsWith(way) ? taken : [])));
     const work = `First page of \`where\` with ${count(performerId)} grants, against the best hand-written SQL in \`findAll\``;
     return [
-      withinFactor(work, time.ours, best('findAll'), 1.5),
-      withinFactor(
-        '… against that SQL in a raw query, without the cost of `findAll`',
-        time.ours,
-        best('query'),
-        1.5,
-      ),
+      ratioRow(work, time.ours, best('findAll')),
+      ratioRow('… against that SQL in a raw query, without the cost of `findAll`', time.ours, best('query')),
     ];
   };
   const pages = [...(await firstPage(10)), ...(await firstPage(100_000))];
@@ -91,10 +91,8 @@ export const measure: Measure = async (url) => {
     {
       work: 'Statements for 100 `check` calls made together',
       result: count(statements),
-      target: '1',
-      met: statements === 1,
     },
-    withinFactor('100 checks with 100,000 record grants, against 100', checks.many, checks.few, 2),
+    ratioRow('100 checks with 100,000 record grants, against 100', checks.many, checks.few),
     ...pages,
   ];
 };

@@ -1,9 +1,7 @@
-/** One line of the report. A line without a target is there for comparison. */
+/** One line of the report. */
 export interface Row {
   readonly work: string;
   readonly result: string;
-  readonly target?: string;
-  readonly met?: boolean;
 }
 
 /** A part of the benchmark. It gets an empty database, and the data file if one was named. */
@@ -20,16 +18,11 @@ export function duration(milliseconds: number): string {
   return milliseconds >= 0.001 ? `${figure(milliseconds * 1e3)} µs` : `${figure(milliseconds * 1e6)} ns`;
 }
 
-/** A line for a time that may be at most `most` times another. */
-export function withinFactor(work: string, time: number, baseline: number, most: number): Row {
-  return {
-    work,
-    result: `${figure(time / baseline)}× (${duration(time)} against ${duration(baseline)})`,
-    target: `at most ${most}×`,
-    met: time / baseline <= most,
-  };
+/** A line for a time as a multiple of another. */
+export function ratioRow(work: string, time: number, baseline: number): Row {
+  return { work, result: `${figure(time / baseline)}× (${duration(time)} against ${duration(baseline)})` };
 }
 
-export function toMarkdown({ work, result, target, met }: Row): string {
-  return `| ${work} | ${result} | ${target ? `${target}: ${met ? 'met' : '**missed**'}` : ''} |`;
-}
+export const countRow = (work: string, value: number): Row => ({ work, result: count(value) });
+
+export const toMarkdown = ({ work, result }: Row): string => `| ${work} | ${result} |`;

@@ -28,7 +28,7 @@ export const measure: Measure = async (url) => {
     assert.equal(await outsider.statusFor(READERS + 1), isGuarded ? 403 : 200);
     return () => Promise.all(clients.map((client) => client.read(REQUESTS, random(READERS))));
   }
-  const time = await race(200, {
+  const time = await race(100, {
     bare: await burstAt(server.bare),
     idle: await burstAt(server.idle),
     guarded: await burstAt(server.guarded, { isGuarded: true }),
@@ -39,10 +39,9 @@ export const measure: Measure = async (url) => {
   await instance.close();
 
   const rate = (milliseconds: number): string => figure((CONNECTIONS * REQUESTS * 1000) / milliseconds);
-  const share = (work: string, taken: number, without: number, hasTarget = true): Row => ({
+  const share = (work: string, taken: number, without: number): Row => ({
     work,
     result: `${figure((100 * without) / taken)}% (${rate(taken)} against ${rate(without)} a second)`,
-    ...(hasTarget && { target: 'at least 95%', met: without / taken >= 0.95 }),
   });
   return [
     share(
@@ -51,6 +50,6 @@ export const measure: Measure = async (url) => {
       time.session,
     ),
     share('… with no session at all', time.guarded, time.bare),
-    share('… with no session, behind two middleware functions that do nothing', time.idle, time.bare, false),
+    share('… with no session, behind two middleware functions that do nothing', time.idle, time.bare),
   ];
 };

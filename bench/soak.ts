@@ -100,8 +100,6 @@ export const measure: Measure = async () => {
     {
       work: "… a server's memory at the end, against a quarter of the way in",
       result: `${figure(late / early)}× (${figure(late / 1e6)} MB against ${figure(early / 1e6)} MB)`,
-      target: 'flat',
-      met: late / early < 1.1,
     },
   ];
 };

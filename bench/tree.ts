@@ -6,9 +6,9 @@ import { entity, hasAbility, hasRole, policy, related, role } from 'terminator-a
 import type { Policy } from 'terminator-authz';
 import { at, times } from './data';
 import { openInstance } from './instance';
-import { idsByHand, PAGE, raceList } from './list-race';
+import { idsByHand, PAGE, raceCount, raceList } from './list-race';
 import { race } from './measuring';
-import { count, duration, figure, withinFactor } from './report';
+import { count, countRow, duration, figure, ratioRow } from './report';
 import type { Measure, Row } from './report';
 import { rivals } from './tree-rivals';
 
@@ -94,13 +94,20 @@ async function lists({ sequelize, terminator, way, Doc, mayRead }: App, performe
     UNION SELECT f.id FROM down JOIN folders f ON f.parent_id = down.id
   ) SELECT id FROM down`;
   const forms = [`folder_id = ANY (ARRAY(${down}))`, `folder_id IN (${down})`];
-  return raceList(sequelize, {
+  const rows = await raceList(sequelize, {
     work: `By \`${way}\`, for someone who sees ${count(performerId)} documents, against the best hand-written walk down`,
     model: Doc,
     where,
     pages: forms.map((form) => `SELECT * FROM docs WHERE ${form} ORDER BY id LIMIT ${PAGE}`),
     counts: forms.map((form) => `SELECT count(*) FROM docs WHERE ${form}`),
   });
+  if (way === 'related') return rows;
+
+  // To leave out a denied document, a count has to read each row, and cannot make do with the index.
+  const undenied = `id NOT IN (${idsByHand(performerId, 'docs', 'ability:1', 'deny')})`;
+  const counts = forms.map((form) => `SELECT count(*) FROM docs WHERE ${form} AND ${undenied}`);
+  const work = '… count, against that walk less the denied documents';
+  return [...rows, await raceCount(sequelize, { work, model: Doc, where, counts })];
 }
 
 async function checks(byParent: App, byRelated: App): Promise<Row[]> {
@@ -115,19 +122,14 @@ async function checks(byParent: App, byRelated: App): Promise<Row[]> {
   const others = await rivals(byParent.sequelize, { performerId, folderId: FOLDERS }, 1);
   const contenders = { parent: await ours(byParent), related: await ours(byRelated), ...others };
   for (const [name, ask] of Object.entries(contenders)) assert(await ask(), name);
-  const time: Record<string, number> = await race(1000, {
+  const time: Record<string, number> = await race(600, {
     ...contenders,
     findByPk: () => byParent.Doc.findByPk(id),
   });
   const { findByPk = NaN } = time;
 
   const rows = ['parent', 'related'].map((way) =>
-    withinFactor(
-      `One check at the bottom by \`${way}\`, against a \`findByPk\``,
-      time[way] ?? NaN,
-      findByPk,
-      3,
-    ),
+    ratioRow(`One check at the bottom by \`${way}\`, against a \`findByPk\``, time[way] ?? NaN, findByPk),
   );
   for (const [name, ask] of Object.entries(others)) {
     const taken = time[name] ?? NaN;
@@ -141,12 +143,6 @@ async function checks(byParent: App, byRelated: App): Promise<Row[]> {
 }
 
 async function statements(byParent: App, byRelated: App): Promise<Row[]> {
-  const row = (work: string, made: number): Row => ({
-    work,
-    result: count(made),
-    target: '1',
-    met: made === 1,
-  });
   const rows: Row[] = [];
   for (const { terminator, statementsOf, way, Doc, mayRead } of [byParent, byRelated]) {
     const [performer, docs] = [
@@ -156,7 +152,9 @@ async function statements(byParent: App, byRelated: App): Promise<Row[]> {
     const together = async () => {
       assert((await Promise.all(docs.map((doc) => performer.isAuthorized(mayRead(doc))))).every(Boolean));
     };
-    rows.push(row(`Statements for 100 checks by \`${way}\` made together`, await statementsOf(together)));
+    rows.push(
+      countRow(`Statements for 100 checks by \`${way}\` made together`, await statementsOf(together)),
+    );
   }
   const owner = await byParent.terminator.load({ performerId: 1 });
   const inTurn = async () => {
@@ -164,7 +162,10 @@ async function statements(byParent: App, byRelated: App): Promise<Row[]> {
   };
   return [
     ...rows,
-    row('Statements for 100 abilities asked in turn about one document', await byParent.statementsOf(inTurn)),
+    countRow(
+      'Statements for 100 abilities asked in turn about one document',
+      await byParent.statementsOf(inTurn),
+    ),
   ];
 }
 

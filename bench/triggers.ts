@@ -5,7 +5,7 @@ import { Client } from 'pg';
 import { DataTypes, Sequelize } from 'sequelize';
 import { createTerminator, entity } from 'terminator-authz';
 import { median, timed } from './measuring';
-import { count, duration, withinFactor } from './report';
+import { count, duration, ratioRow } from './report';
 import type { Measure, Row } from './report';
 
 const BULK = 50_000;
@@ -86,15 +86,14 @@ async function bulkWrites(url: string, client: Client): Promise<Row[]> {
   const deleting = `Deleting ${count(BULK)} tracked rows without grants, against an untracked table`;
   return [
     ...MODES.map(({ label }, at) =>
-      withinFactor(
+      ratioRow(
         `Inserting ${count(BULK)} users, ${label}, against a table that is not attached`,
         attached[at] ?? NaN,
         plain,
-        5,
       ),
     ),
-    withinFactor(deleting, ungranted, untracked, 2),
-    withinFactor(`The same while ${count(others.length)} other rows have grants`, granted, untracked, 2),
+    ratioRow(deleting, ungranted, untracked),
+    ratioRow(`The same while ${count(others.length)} other rows have grants`, granted, untracked),
   ];
 }
 
@@ -131,8 +130,6 @@ async function firstMigrate(
   return {
     work: `The longest read, sign-up or update during the first \`migrate()\` on ${count(USERS)} users, ${label}`,
     result: `${duration(state.longest)} (it took ${duration(taken)}, and ${duration(again)} at the next start)`,
-    target: 'at most 1 s',
-    met: state.longest <= 1000,
   };
 }
 

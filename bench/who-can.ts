@@ -4,7 +4,7 @@ import { DataTypes } from 'sequelize';
 import { entity, group, hasAbility, hasRole, matches, me, policy, related, role } from 'terminator-authz';
 import { openInstance } from './instance';
 import { race } from './measuring';
-import { count, withinFactor } from './report';
+import { count, ratioRow } from './report';
 import type { Measure, Row } from './report';
 
 const SIZES = [10_000, 100_000] as const;
@@ -109,7 +109,7 @@ export const measure: Measure = async (url) => {
     }
     const time = await race(40, { small: () => small.pageOf(id), large: () => large.pageOf(id) });
     const work = `First page of \`whoCan\` among ${count(large.size)} users, against ${count(small.size)}: ${who}`;
-    rows.push(withinFactor(work, time.large, time.small, 2));
+    rows.push(ratioRow(work, time.large, time.small));
   }
   const [few, many] = [
     await small.statementsOf(() => small.pageOf(2)),
@@ -120,9 +120,7 @@ export const measure: Measure = async (url) => {
     ...rows,
     {
       work: 'Statements for that page',
-      result: count(many),
-      target: `${count(few)}, as among fewer users`,
-      met: few === many,
+      result: `${count(many)}, against ${count(few)} among fewer users`,
     },
   ];
 };

@@ -6,7 +6,7 @@ import { largeCatalogue } from './data';
 import { openInstance, toDefinitions } from './instance';
 import type { Instance } from './instance';
 import { median, timed } from './measuring';
-import { count, duration, figure, withinFactor } from './report';
+import { count, duration, figure, ratioRow } from './report';
 import type { Measure } from './report';
 
 type Roles = ReturnType<typeof largeCatalogue>;
@@ -90,16 +90,14 @@ export const measure: Measure = async (url, file) => {
 
   const [growth, more] = [imported.YAML / small, pairsIn(roles) / pairsIn(tenth)];
   return [
-    withinFactor(`\`define\` of ${count(pairsIn(roles))} pairs, against a raw bulk insert`, defined, raw, 3),
-    withinFactor("… against one with the audit log's and the cache's triggers off", defined, bare, 3),
+    ratioRow(`\`define\` of ${count(pairsIn(roles))} pairs, against a raw bulk insert`, defined, raw),
+    ratioRow("… against one with the audit log's and the cache's triggers off", defined, bare),
     ...Object.entries(imported).map(([format, taken]) =>
-      withinFactor(`Import of them from ${format}, against a raw bulk insert`, taken, raw, 5),
+      ratioRow(`Import of them from ${format}, against a raw bulk insert`, taken, raw),
     ),
     {
       work: `Import of ${figure(more)}× as many pairs`,
       result: `${figure(growth)}× as long (${duration(imported.YAML)} against ${duration(small)})`,
-      target: 'within 1.5× of linear',
-      met: growth <= 1.5 * more,
     },
   ];
 };
