@@ -20,7 +20,7 @@ export function recordRoles({ s }: MigrationContext): string {
     -- Roles that lead to one of the targets: at least all such that the members hold on records of a type.
     CREATE FUNCTION ${s}.roles_leading_to(
       targets text[], with_effect text, members text[], entity_type text, in_tenant text, as_of timestamptz
-    ) RETURNS text[] LANGUAGE plpgsql STABLE ${planning} AS $fn$
+    ) RETURNS text[] LANGUAGE plpgsql STABLE PARALLEL SAFE ${planning} AS $fn$
     DECLARE
       roles text[];
       most CONSTANT integer := 2 * cardinality(members);
@@ -76,7 +76,7 @@ export function recordRoles({ s }: MigrationContext): string {
     -- The small ROWS makes NOT IN hash the result, however large it is, rather than rescan it for each row.
     CREATE FUNCTION ${s}.denied_records(
       targets text[], holders text[], members text[], entity_type text, in_tenant text, as_of timestamptz
-    ) RETURNS TABLE (on_id text, on_integer bigint, on_uuid uuid) LANGUAGE plpgsql STABLE ROWS 10 ${planning} AS $fn$
+    ) RETURNS TABLE (on_id text, on_integer bigint, on_uuid uuid) LANGUAGE plpgsql STABLE PARALLEL SAFE ROWS 10 ${planning} AS $fn$
     DECLARE
       denying text[] := ${s}.roles_leading_to(targets, 'deny', members, entity_type, in_tenant, as_of);
     BEGIN

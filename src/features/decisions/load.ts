@@ -18,7 +18,6 @@ import { isSoftDeleted } from '../../store/connection/sequelize-internals';
 import { performerIsGone } from '../../store/connection/sql-runner';
 import { decide } from './decide';
 import { LoadedPerformerImpl } from './loaded-performer';
-import { livePerformerOf } from '../performers/live-user';
 import { hasNoPerformer, identify, isNoUser } from '../performers/subject';
 
 export interface LoadOptions extends ReadOptions {
@@ -62,9 +61,15 @@ function loadUser(
   options: ReadOptions,
 ): MaybePromise<LoadedPerformerImpl | undefined> {
   const transaction = core.db.transactionOf(options);
-  return andThen(livePerformerOf(core, key, isRecord(subject), transaction), (performerId) =>
-    performerId === undefined ? undefined : loadById(core, performerId, subject, tenant, { transaction }),
-  );
+  const user = { key, isInstance: isRecord(subject) };
+  const performerId = core.source.knownPerformerOf(user, transaction);
+  if (performerId !== undefined) return loadById(core, performerId, subject, tenant, { transaction });
+  return core.source
+    .getUser(user, tenant, transaction)
+    .then(
+      (found) =>
+        found && new LoadedPerformerImpl(core, found.access, found.performerId, subject, tenant, transaction),
+    );
 }
 
 const NO_OPTIONS: LoadOptions = {};

@@ -7,8 +7,14 @@ import { toHeldGrant } from '../decisions/grant-rows';
 import type { GrantRow } from '../decisions/grant-rows';
 import type { SqlRunner } from '../connection/sql-runner';
 import { readSnapshot } from '../decisions/snapshot';
-import type { Snapshot } from '../decisions/snapshot';
+import type { Snapshot, Whom } from '../decisions/snapshot';
 import { SharedParts } from './shared-parts';
+
+export interface Reading {
+  readonly access: Access;
+  /** Where a user was asked for, the key of their performer. */
+  readonly linkedTo: Key | undefined;
+}
 
 /**
  * Reads a performer's access in at most two statements. Contents of roles and plans are reused only when
@@ -17,14 +23,14 @@ import { SharedParts } from './shared-parts';
 export class AccessReader {
   #shared: SharedParts | undefined;
 
-  /** Undefined if there is no such performer. A null key is the visitor's. */
-  async read(runner: SqlRunner, performerId: Key | null, tenant: string | null): Promise<Access | undefined> {
+  /** Undefined if there is no such performer, or no such live user. */
+  async read(runner: SqlRunner, whom: Whom, tenant: string | null): Promise<Reading | undefined> {
     let shared = this.#shared;
     // Held here so that nothing named as known can be evicted while the second statement runs.
     const known = new Map<string, Contents>();
 
     if (shared) {
-      const outline = await readSnapshot(runner, performerId, tenant);
+      const outline = await readSnapshot(runner, whom, tenant);
       if (!outline.exists) return undefined;
       shared = this.#shared ?? shared;
       for (const part of outline.parts) {
@@ -32,11 +38,11 @@ export class AccessReader {
         if (contents) known.set(part.revision, contents);
       }
       if (outline.catalogueRevision === shared.catalogue.revision && known.size === outline.parts.length) {
-        return assemble(outline, shared, known);
+        return toReading(outline, shared, known);
       }
     }
 
-    const snapshot = await readSnapshot(runner, performerId, tenant, {
+    const snapshot = await readSnapshot(runner, whom, tenant, {
       catalogue: shared?.catalogue.revision ?? '',
       parts: [...known.keys()],
     });
@@ -45,12 +51,16 @@ export class AccessReader {
       shared = new SharedParts(new Catalogue(snapshot.catalogueRevision, snapshot.catalogue));
     if (!shared) throw new Error('The catalogue was asked for and did not come.');
     if (snapshot.isCommitted) this.#shared = shared;
-    return snapshot.exists ? assemble(snapshot, shared, known) : undefined;
+    return snapshot.exists ? toReading(snapshot, shared, known) : undefined;
   }
 
   clear(): void {
     this.#shared = undefined;
   }
+}
+
+function toReading(snapshot: Snapshot, shared: SharedParts, known: ReadonlyMap<string, Contents>): Reading {
+  return { access: assemble(snapshot, shared, known), linkedTo: snapshot.link?.performerId ?? undefined };
 }
 
 function assemble(

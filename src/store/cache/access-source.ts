@@ -4,10 +4,10 @@ import type { Access } from '../../logic/access/access';
 import type { ListenerState } from '../../base/diagnostics';
 import type { MaybePromise } from '../../base/maybe-promise';
 import type { Database } from '../connection/database';
-import type { SqlRunner } from '../connection/sql-runner';
+import type { WantedUser } from '../decisions/snapshot';
 import { AccessReader } from './access-reader';
 import { Cache } from './cache';
-import type { UserLink } from './cache';
+import type { UserAccess } from './cache';
 import { Freshness } from './freshness';
 
 export interface CacheStats {
@@ -23,7 +23,8 @@ export interface CacheStats {
   readonly error: Error | undefined;
 }
 
-type LinkReader = (runner: SqlRunner) => Promise<UserLink | undefined>;
+const nameOf = ({ key, isInstance }: WantedUser): string =>
+  `${key.type}${isInstance ? '\0' : '\0\0'}${key.id}`;
 
 /** The visitor's place in the cache. No performer's key is empty. */
 const VISITOR = '';
@@ -59,15 +60,31 @@ export class AccessSource {
       : this.#afterProof(performerId, tenant, transaction);
   }
 
-  /** The key of a user's performer. `user` is any text that names one user. That someone is nobody is never cached. */
-  performerOf(
-    user: string,
+  /** The key of a user's performer, if memory can tell at once. */
+  knownPerformerOf(user: WantedUser, transaction: Transaction | null): Key | undefined {
+    return !transaction && this.#freshness?.isCurrent() ? this.#cache.users.get(nameOf(user)) : undefined;
+  }
+
+  /** A user's performer and access, which one statement reads together. Undefined for nobody who is live. */
+  async getUser(
+    user: WantedUser,
+    tenant: string | null,
     transaction: Transaction | null,
-    read: LinkReader,
-  ): MaybePromise<Key | undefined> {
-    return !transaction && this.#freshness?.isCurrent()
-      ? this.#cachedUser(user, read)
-      : this.#userAfterProof(user, transaction, read);
+  ): Promise<UserAccess | undefined> {
+    const isCurrent = !transaction && (await this.#freshness?.becomeCurrent());
+    const performerId = isCurrent ? this.#cache.users.get(nameOf(user)) : undefined;
+    if (performerId !== undefined) {
+      const access = await this.#cached(performerId, tenant);
+      return access && { performerId, access };
+    }
+    this.#misses++;
+    const read = async (): Promise<UserAccess | undefined> => {
+      const reading = await this.#reader.read(this.db.runner(transaction), user, tenant);
+      return reading?.linkedTo === undefined
+        ? undefined
+        : { performerId: reading.linkedTo, access: reading.access };
+    };
+    return isCurrent ? this.#cache.fillUser(nameOf(user), tenant, read) : read();
   }
 
   stats(): CacheStats {
@@ -98,7 +115,7 @@ export class AccessSource {
   #fill(performerId: Key | null, tenant: string | null): Promise<Access | undefined> {
     this.#misses++;
     return this.#cache.fillAccess(performerId ?? VISITOR, tenant, () =>
-      this.#reader.read(this.db.runner(null), performerId, tenant),
+      this.#read(performerId, tenant, null),
     );
   }
 
@@ -109,23 +126,14 @@ export class AccessSource {
   ): Promise<Access | undefined> {
     if (!transaction && (await this.#freshness?.becomeCurrent())) return this.#cached(performerId, tenant);
     this.#misses++;
-    return this.#reader.read(this.db.runner(transaction), performerId, tenant);
+    return this.#read(performerId, tenant, transaction);
   }
 
-  #cachedUser(user: string, read: LinkReader): MaybePromise<Key | undefined> {
-    return this.#cache.users.get(user) ?? this.#fillUser(user, read);
-  }
-
-  #fillUser(user: string, read: LinkReader): Promise<Key | undefined> {
-    return this.#cache.fillUser(user, () => read(this.db.runner(null)));
-  }
-
-  async #userAfterProof(
-    user: string,
+  async #read(
+    performerId: Key | null,
+    tenant: string | null,
     transaction: Transaction | null,
-    read: LinkReader,
-  ): Promise<Key | undefined> {
-    if (!transaction && (await this.#freshness?.becomeCurrent())) return this.#cachedUser(user, read);
-    return (await read(this.db.runner(transaction)))?.performerId;
+  ): Promise<Access | undefined> {
+    return (await this.#reader.read(this.db.runner(transaction), performerId, tenant))?.access;
   }
 }

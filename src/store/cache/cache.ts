@@ -12,10 +12,9 @@ const MOST_REMEMBERED = 20_000;
 /** Milliseconds after which entries that nobody asks for let go of a role's former contents. */
 const SWEEP_AFTER = 1000;
 
-/** A user's performer, and `origin()` as the same statement saw it. */
-export interface UserLink {
+export interface UserAccess {
   readonly performerId: Key;
-  readonly origin: string | null;
+  readonly access: Access;
 }
 
 /** All that is kept between loads, and what announced changes do to it. */
@@ -24,7 +23,7 @@ export class Cache implements ChangeSink {
   readonly users: UserCache;
   readonly #clock = new ChangeClock();
   readonly #accessReads = new SharedReads<Access | undefined>(this.#clock);
-  readonly #userReads = new SharedReads<Key | undefined>(this.#clock);
+  readonly #userReads = new SharedReads<UserAccess | undefined>(this.#clock);
   /** A change comes as a notification and again from the log. The second must not drop what was read since. */
   readonly #applied = new LRUCache<string, true>({
     maxSize: 1_000_000,
@@ -54,18 +53,24 @@ export class Cache implements ChangeSink {
   ): Promise<Access | undefined> {
     return this.#accessReads.join(`${String(performerId)} ${tenant ?? ''}`, async (since) => {
       const access = await read();
-      const isFollowed =
-        this.#origin !== undefined && access?.catalogue.revision.startsWith(`${this.#origin} `);
-      if (access && isFollowed) this.performers.keep(performerId, tenant, access, since);
+      if (access && this.#isFollowed(access)) this.performers.keep(performerId, tenant, access, since);
       return access;
     });
   }
 
-  fillUser(user: string, read: () => Promise<UserLink | undefined>): Promise<Key | undefined> {
-    return this.#userReads.join(user, async (since) => {
-      const link = await read();
-      if (link && link.origin === this.#origin) this.users.keep(user, link.performerId, since);
-      return link?.performerId;
+  /** That someone is nobody is never kept. */
+  fillUser(
+    user: string,
+    tenant: string | null,
+    read: () => Promise<UserAccess | undefined>,
+  ): Promise<UserAccess | undefined> {
+    return this.#userReads.join(JSON.stringify([user, tenant]), async (since) => {
+      const found = await read();
+      if (found && this.#isFollowed(found.access)) {
+        this.users.keep(user, found.performerId, since);
+        this.performers.keep(found.performerId, tenant, found.access, since);
+      }
+      return found;
     });
   }
 
@@ -92,6 +97,10 @@ export class Cache implements ChangeSink {
     this.#clock.noteEverything();
     this.performers.clear();
     this.users.clear();
+  }
+
+  #isFollowed({ catalogue }: Access): boolean {
+    return this.#origin !== undefined && catalogue.revision.startsWith(`${this.#origin} `);
   }
 
   #note(holder: string, tenant: string | null): void {

@@ -6,14 +6,17 @@ class Value {
   constructor(readonly value: unknown) {}
 }
 
-/** A table whose rows are read. It stays a part of its own, so that others can stand in for them. */
-class TableRows {
+/** One of the app's tables. It stays a part of its own, so that a statement knows which it depends on. */
+class AppTable {
   constructor(readonly table: TableName) {}
 }
 
-type Part = string | Value | TableRows;
+/** One whose rows are read, and for which others can stand in. */
+class TableRows extends AppTable {}
 
-const writtenAs = (part: string | TableRows): string =>
+type Part = string | Value | AppTable;
+
+const writtenAs = (part: string | AppTable): string =>
   typeof part === 'string' ? part : quoteTable(part.table);
 
 /** A statement or a part of one, with its values kept apart from its text. */
@@ -36,6 +39,11 @@ export class Sql {
     return this.parts
       .map((part) => (part instanceof Value ? quoteValue(part.value) : writtenAs(part)))
       .join('');
+  }
+
+  /** Those named by `sql.table` and `sql.rowsOf`. */
+  tables(): TableName[] {
+    return this.parts.filter((part) => part instanceof AppTable).map(({ table }) => table);
   }
 
   /** The same with `instead` for each `sql.rowsOf(table)`, or undefined if there is none. */
@@ -94,6 +102,9 @@ sql.raw = (text: string): Sql => new Sql([text]);
 
 /** A quoted name, such as a column's, or with several parts a qualified one. */
 sql.identifier = (...names: string[]): Sql => sql.raw(names.map(quoteName).join('.'));
+
+/** The name of one of the app's tables. */
+sql.table = (table: TableName): Sql => new Sql([new AppTable(table)]);
 
 /** One of the app's tables in the FROM of a condition, before an alias. */
 sql.rowsOf = (table: TableName): Sql => new Sql([new TableRows(table)]);

@@ -10,7 +10,6 @@ import type {
 } from '../../logic/records/conditions/condition';
 import { tableNameOf } from '../../logic/records/table';
 import type { TableName } from '../../logic/records/table';
-import { quoteTable } from '../connection/quote';
 import { rowOf } from '../connection/row';
 import type { Row } from '../connection/row';
 import { sql } from '../connection/sql';
@@ -24,11 +23,9 @@ interface Place {
   readonly schema: Sql;
 }
 
-const tableSql = (table: TableName): Sql => sql.raw(quoteTable(table));
-
 /** A row of NULLs with the table's real types and collations. Its bare name could mean a built-in type. */
 const emptyRow = (table: TableName): Sql =>
-  sql`(SELECT terminator_row FROM ${tableSql(table)} terminator_row WHERE false)`;
+  sql`(SELECT terminator_row FROM ${sql.table(table)} terminator_row WHERE false)`;
 
 /** A link's `user_id` in the type of the users' key, which for a model that says text may be any. */
 function userKeySql(users: AttachedModel, userId: Sql): Sql {
@@ -164,5 +161,5 @@ export function answerSql({ model, match, key, unsaved }: MatchQuestion, schema:
     ([{ field }, text]) => sql`${sql.identifier('terminator_stored', field)} = ${text}`,
   );
   const changes = unsaved.length > 0 ? sql`, ${withUnsaved(sql`terminator_stored`)}` : sql.empty;
-  return sql`(SELECT ${verdict} FROM ${tableSql(table)} terminator_stored${changes} WHERE ${sql.join(isRecord, ' AND ')})`;
+  return sql`(SELECT ${verdict} FROM ${sql.table(table)} terminator_stored${changes} WHERE ${sql.join(isRecord, ' AND ')})`;
 }

@@ -60,7 +60,8 @@ export class FilterWriter {
 
   readonly among: Among = (test, value, position) => {
     const keys = this.keys(test);
-    if (isPlainJoin(test, position)) return sql`${value} IN (${keys})`;
+    // Denials come from a function whose small estimate has them hashed as they are.
+    if (isPlainJoin(test, position) || test.type === 'denied') return sql`${value} IN (${keys})`;
     const array = sql`ARRAY(${keys})`;
     const found = test.type === 'reaches' ? firstAtNoEstimatedCost(sql`SELECT ${array} OFFSET 0`) : array;
     // With its small estimate, PostgreSQL hashes an array of any size. It would scan a large subquery for each row.

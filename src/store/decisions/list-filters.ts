@@ -48,7 +48,9 @@ function amongEitherWay(
 
   const keys = writer.keys(test);
   const inlined = asText(keys.inlined());
-  const plan = startsFromGrants(test) ? sql.join(keptPlanOf(keys).map(asText)) : sql`NULL, ${inlined}, NULL`;
+  const plan = startsFromGrants(test)
+    ? sql.join(keptPlanOf(keys).map(asText))
+    : sql`NULL, ${inlined}, NULL, NULL`;
   const nullOfItsType = sql`CASE WHEN FALSE THEN ${value} END`;
   const few = sql`${schema}.few_keys(${nullOfItsType}, ${plan}), (SELECT ${schema}.moment() = ${schema}.moment_of_planning())`;
   const amongAll = sql`${value} IN (SELECT * FROM ${schema}.all_keys(${nullKeyOf(test)}, ${inlined}))`;

@@ -1,7 +1,6 @@
 import type { EntityKey } from '../../logic/access/grant';
 import type { TenantTable, Tracking } from '../../logic/records/tracking';
 import { withKeptPlan } from '../connection/kept-plan';
-import { quoteTable } from '../connection/quote';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
@@ -104,7 +103,7 @@ function tenantsSql([table, ids]: FactsWanted['tenantsOf'][number]): Sql {
   const key = sql.identifier(table.key.field);
   return sql`to_json(ARRAY(
     SELECT json_build_array(${key}::text, ${sql.identifier(table.tenant.field)}::text)
-    FROM ${sql.raw(quoteTable(table))} WHERE ${key} = ANY (${ids})
+    FROM ${sql.table(table)} WHERE ${key} = ANY (${ids})
   ))`;
 }
 

@@ -3,6 +3,10 @@ import type { CatalogueRows } from '../../logic/access/catalogue';
 import { NAME_KINDS, PLURALS } from '../../base/names';
 import { addressOf, PUBLIC, SIGNED_IN } from '../../logic/access/group';
 import { BUNDLE_KINDS, keyOf } from '../../logic/access/kinds';
+import type { UserKey } from '../../logic/records/attached';
+import { withKeptPlan } from '../connection/kept-plan';
+import { linksNotReady, linksSql, toLink } from '../tables/links';
+import type { LinkRow } from '../tables/links';
 import { grantRow } from './grant-rows';
 import type { GrantRow } from './grant-rows';
 import { countsIn, leadsTo, reach } from './meaning';
@@ -24,7 +28,22 @@ export interface Part {
   readonly grants?: GrantRow[] | null;
 }
 
+/** A user who is loaded by their key. */
+export interface WantedUser {
+  readonly key: UserKey;
+  /** An instance shows its own soft deletion, so only a bare key depends on the triggers knowing of it. */
+  readonly isInstance: boolean;
+}
+
+/** A performer's key, a user, or null for the visitor. */
+export type Whom = Key | WantedUser | null;
+
+const isUser = (whom: Whom): whom is WantedUser => typeof whom === 'object' && whom !== null;
+
 export interface Snapshot {
+  /** Only for a user. */
+  readonly link?: LinkRow;
+  readonly state: SchemaState;
   readonly exists: boolean;
   /** False once the reading transaction has written anything: it may see rows that are never committed. */
   readonly isCommitted: boolean;
@@ -42,14 +61,26 @@ export interface Known {
 
 const BUILT_IN = { performer: [SIGNED_IN, PUBLIC].map(addressOf), visitor: [addressOf(PUBLIC)] };
 
-function snapshotSql(runner: SqlRunner, performerId: Key | null, tenant: string | null, known?: Known): Sql {
+/** The holder's key, and whether they exist. A user's are read from `link`. */
+function selfSql({ schema }: SqlRunner, whom: Whom): { self: Sql; exists: Sql } {
+  if (whom === null) return { self: sql`'visitor'::text`, exists: sql`TRUE` };
+  if (isUser(whom)) {
+    return {
+      self: sql`(SELECT 'performer:' || "performerId" FROM link)`,
+      exists: sql`EXISTS (SELECT FROM link WHERE "performerId" IS NOT NULL AND NOT "isDeleted")`,
+    };
+  }
+  return {
+    self: sql`${keyOf({ kind: 'performer', id: whom })}::text`,
+    exists: sql`EXISTS (SELECT FROM ${schema}.performers WHERE id = ${whom})
+      AND NOT EXISTS (SELECT FROM ${schema}.links WHERE performer_id = ${whom} AND is_deleted)`,
+  };
+}
+
+function snapshotSql(runner: SqlRunner, whom: Whom, tenant: string | null, known?: Known): Sql {
   const { schema } = runner;
-  const self = sql`${performerId === null ? 'visitor' : keyOf({ kind: 'performer', id: performerId })}::text`;
-  const exists =
-    performerId === null
-      ? sql`TRUE`
-      : sql`EXISTS (SELECT FROM ${schema}.performers WHERE id = ${performerId})
-        AND NOT EXISTS (SELECT FROM ${schema}.links WHERE performer_id = ${performerId} AND is_deleted)`;
+  const { self, exists } = selfSql(runner, whom);
+  const link = isUser(whom) && linksSql(runner, [whom.key]);
   const revision = (holder: Sql, scope: Sql): Sql => sql`(
     SELECT concat_ws(' ', ${holder}, string_agg(token::text, ' ' ORDER BY token), ${scope})
     FROM ${schema}.revisions r WHERE r.holder = ${holder} AND r.tenant = ${scope}
@@ -75,11 +106,13 @@ function snapshotSql(runner: SqlRunner, performerId: Key | null, tenant: string 
   // A built-in group is given as a membership like any other.
   // OFFSET 0 keeps each look-up a walk of one index, whatever the statistics say of the table.
   return sql`
-    WITH built_in AS (
+    WITH ${link ? sql`link AS MATERIALIZED (${link}),` : sql.empty} built_in AS (
       SELECT 'group:' || id AS key, address FROM ${schema}.groups
-      WHERE address = ANY (${BUILT_IN[performerId === null ? 'visitor' : 'performer']}::text[])
+      WHERE address = ANY (${BUILT_IN[whom === null ? 'visitor' : 'performer']}::text[])
     )
-    SELECT ${schemaStateSql(runner.schema)} AS state, json_build_object(
+    SELECT json_build_object(
+      'state', ${schemaStateSql(schema)},
+      ${link ? sql`'link', (SELECT to_json(link) FROM link),` : sql.empty}
       'exists', ${exists},
       'isCommitted', pg_current_xact_id_if_assigned() IS NULL,
       'catalogueRevision', catalogue,
@@ -98,7 +131,7 @@ function snapshotSql(runner: SqlRunner, performerId: Key | null, tenant: string 
         ) part
       )
       ${catalogue}
-    ) AS snapshot
+    )
     FROM (SELECT concat_ws(' ', ${origin}, ${revision(sql`'catalogue'`, sql`''`)}) AS catalogue OFFSET 0) current`;
 }
 
@@ -108,18 +141,21 @@ function snapshotSql(runner: SqlRunner, performerId: Key | null, tenant: string 
  */
 export async function readSnapshot(
   runner: SqlRunner,
-  performerId: Key | null,
+  whom: Whom,
   tenant: string | null,
   known?: Known,
 ): Promise<Snapshot> {
-  const { state, snapshot } = await runner
-    .row<{ state: SchemaState; snapshot: Snapshot }>(snapshotSql(runner, performerId, tenant, known))
+  const query = withKeptPlan(runner.schema, snapshotSql(runner, whom, tenant, known));
+  const { snapshot } = await runner
+    .row<{ snapshot: Snapshot }>(sql`SELECT ${query} AS snapshot`)
     .catch(async (error: unknown) => {
       // A schema that this release cannot serve may fail the statement before its state comes back.
       if (!runner.transaction && /^(22|42)/.test(driverErrorOf(error).code ?? ''))
         await runner.requireServable();
       throw error;
     });
-  runner.checkSchema(state);
+  runner.checkSchema(snapshot.state);
+  if (isUser(whom) && snapshot.link && !toLink(whom.key, snapshot.link).knowsDeletion && !whom.isInstance)
+    throw linksNotReady(whom.key.type);
   return snapshot;
 }

@@ -2,7 +2,7 @@ import { RuleError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
 import type { Filter, Rows } from '../../logic/records/row-filter';
 import type { Move, Stop, Walk } from '../../logic/records/walk';
-import { quoteName, quoteTable } from '../connection/quote';
+import { quoteName } from '../connection/quote';
 import { rowOf } from '../connection/row';
 import type { Row } from '../connection/row';
 import { whereSql } from '../connection/sequelize-where';
@@ -43,7 +43,7 @@ export const unionAll = (selects: readonly Sql[]): Sql => sql.join(selects, ' UN
 
 /** A select of no rows, for the type of a column, which only PostgreSQL knows for sure. */
 export function noneOf({ table }: Rows, field: string): Sql {
-  return sql`SELECT ${sql.identifier(field)} FROM ${sql.raw(quoteTable(table))} WHERE FALSE`;
+  return sql`SELECT ${sql.identifier(field)} FROM ${sql.table(table)} WHERE FALSE`;
 }
 
 /** An array of values, read as a column's type. */

@@ -3,6 +3,7 @@ import { show } from '../../base/arguments';
 import { SetupError } from '../../base/errors';
 import type { UserKey } from '../../logic/records/attached';
 import { sql } from '../connection/sql';
+import type { Sql } from '../connection/sql';
 import { keySql, performerIsGone } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
 import { Catalogue, columnIn } from '../schema/catalogue';
@@ -15,26 +16,23 @@ export interface Link {
   readonly isDeleted: boolean;
   /** False if the model is paranoid, and the triggers have not been told. */
   readonly knowsDeletion: boolean;
-  /** Tells the cache which database this was read from. */
-  readonly origin: string;
 }
 
-interface Row {
+export interface LinkRow {
   keyColumns: string[] | null;
   deletedColumn: string | null;
   performerId: Key | null;
   isDeleted: boolean | null;
-  origin: string;
 }
 
 /** An id of one column, looked up among those of another, would find somebody else. */
-function toLink(
+export function toLink(
   { users }: UserKey,
-  { keyColumns, deletedColumn, performerId, isDeleted, origin }: Row,
+  { keyColumns, deletedColumn, performerId, isDeleted }: LinkRow,
 ): Link {
   if (keyColumns?.join() !== users.keyColumns.join()) throw linksNotReady(users.type);
   const knowsDeletion = !users.deleted || users.deleted.column === deletedColumn;
-  return { performerId, isDeleted: isDeleted === true, knowsDeletion, origin };
+  return { performerId, isDeleted: isDeleted === true, knowsDeletion };
 }
 
 export function linksNotReady(type: string): SetupError {
@@ -44,18 +42,23 @@ export function linksNotReady(type: string): SetupError {
   );
 }
 
-/** In the order given. */
-export async function findLinks(runner: SqlRunner, keys: readonly UserKey[]): Promise<Link[]> {
+/** Selects a `LinkRow` for each key, in the order given. */
+export function linksSql(runner: SqlRunner, keys: readonly UserKey[]): Sql {
   const { schema } = runner;
-  const rows = await runner.rows<Row>(sql`
+  return sql`
     SELECT to_json(t.key_columns) AS "keyColumns", t.deleted_column AS "deletedColumn",
-      ${sql.raw(keySql(runner, 'l.performer_id'))} AS "performerId", l.is_deleted AS "isDeleted", (SELECT ${schema}.origin()) AS origin
+      ${sql.raw(keySql(runner, 'l.performer_id'))} AS "performerId", l.is_deleted AS "isDeleted"
     FROM unnest(${keys.map(({ type }) => type)}::text[], ${keys.map(({ id }) => id)}::text[])
       WITH ORDINALITY AS given (type, id, place)
     LEFT JOIN ${schema}.app_tables t ON t.type = given.type AND t.is_attached
     LEFT JOIN LATERAL (SELECT * FROM ${schema}.links WHERE table_id = t.id AND user_id = given.id OFFSET 0) l ON true
-    ORDER BY place`);
-  return keys.map((key, at) => toLink(key, rows[at] as Row));
+    ORDER BY place`;
+}
+
+/** In the order given. */
+export async function findLinks(runner: SqlRunner, keys: readonly UserKey[]): Promise<Link[]> {
+  const rows = await runner.rows<LinkRow>(linksSql(runner, keys));
+  return keys.map((key, at) => toLink(key, rows[at] as LinkRow));
 }
 
 /** Those of the keys that no performer has. */
