@@ -2,13 +2,14 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { role } from 'terminator-authz';
+import { entity, role } from 'terminator-authz';
 import { startPostgres } from '../../local-postgres';
 import { giveToServer, serverAccount } from '../../local-postgres/account';
 import { run } from '../../local-postgres/programs';
 import { query } from '../support/database';
 import { openInstance, promisedSecond, warm } from '../support/instance';
 import { eventually } from '../support/world';
+import { folderAppAt } from './folder-app';
 import { readerAt, useCleanUp } from './reader';
 
 jest.setTimeout(120_000);
@@ -49,6 +50,16 @@ async function startReplica() {
   afterwards(() => replica.stop());
   return replica;
 }
+
+test('checks and lists on a streaming replica follow a denial', async () => {
+  const owner = await folderAppAt(await databaseAt(primary.url, 'listed'), afterwards).fill();
+  const replicaUrl = new URL('/listed', (await startReplica()).url).href;
+  const onStandby = folderAppAt(replicaUrl, afterwards);
+  expect(await onStandby.seen()).toEqual([1, 2]);
+  await owner.terminator.deny(owner.reader, 'read', { on: entity(owner.Folder, 2) });
+  await eventually(async () => (await query(replicaUrl, 'SELECT FROM terminator.grants')).length === 2);
+  expect(await onStandby.seen()).toEqual([1]);
+});
 
 test('the cache follows the pool to a promoted replica, though the old primary stays up', async () => {
   const url = await databaseAt(primary.url, 'switched');
