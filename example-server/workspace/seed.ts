@@ -44,7 +44,8 @@ export async function seedWorkspace(terminator: Terminator, transaction: Transac
   const design = group('Design', { tenant: acme.id });
   for (const team of [staff, design]) await terminator.createGroup(team, { transaction });
   await appointAdmin(terminator, acme, ada, transaction);
-  await terminator.grant([ben, cleo], [role('org-member'), staff], inAcme);
+  await terminator.grant([staff, design], role('org-member'), inAcme);
+  await terminator.grant([ben, cleo], staff, inAcme);
   await terminator.grant(ben, design, inAcme);
   await terminator.grant(staff, role('doc-viewer'), { on: handbook, ...inAcme });
   await terminator.grant(design, role('doc-editor'), { on: projects, ...inAcme });
