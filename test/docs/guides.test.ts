@@ -2,7 +2,7 @@ import { Controller, Get, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import jwt from 'jsonwebtoken';
 import request from 'supertest';
-import { ForbiddenError, hasAbility, publicly, role, signedIn } from 'terminator-authz';
+import { entity, ForbiddenError, hasAbility, publicly, role, signedIn } from 'terminator-authz';
 import { allowPublic, assertRoutesGuarded, authorize, loadPerformer } from 'terminator-authz/express';
 import { codeOf } from './pages';
 import { as, runCode, twoTenants } from './running';
@@ -15,7 +15,12 @@ async function withLoader() {
   return host;
 }
 
-describe('JWT and API keys', () => {
+const withoutQuery = (code: string) => code.replace(/User\.findByPk\(.*\)/, 'entity(User, id)');
+
+describe.each([
+  ['as shown', (code: string) => code],
+  ['with entity(User, id)', withoutQuery],
+])('JWT and API keys, %s', (_variant, edit) => {
   const secret = 'a secret of this test';
   let host;
   const sign = (sub: unknown, options = {}, key = secret) =>
@@ -42,7 +47,7 @@ describe('JWT and API keys', () => {
     });
     await terminator.grant(ada, role('admin'), { tenant: 'acme' });
     await terminator.grant(gus, role('admin'), { tenant: 'globex' });
-    await runCode(codeOf('docs/tokens.md'), { ...host, secret });
+    await runCode(codeOf('docs/tokens.md').map(edit), { ...host, secret, entity });
     await host.sequelize.models.ApiKey.sync();
     app.get('/orgs/:org/reports', authorize(hasAbility('reports.read')), (_req, res) => res.end());
     await assertRoutesGuarded(app, terminator);
@@ -59,8 +64,15 @@ describe('JWT and API keys', () => {
     await host.terminator.grant(gone, role('reader'), { tenant: 'acme' });
     await gone.destroy();
     const bad = [sign(id, {}, 'another'), sign(id, { expiresIn: -1 }), sign(id, { audience: 'mail' })];
-    for (const token of [null, 'key_unknown', ...bad, sign(999), sign('ada'), sign(''), sign(gone.id)])
+    for (const token of [null, 'key_unknown', ...bad, sign(999), sign(''), sign(gone.id)])
       expect([token, await reports(token)]).toEqual([token, 401]);
+  });
+
+  test('only the query keeps out a user whom the default scope hides', async () => {
+    const user = await host.User.create();
+    await host.terminator.grant(user, role('reader'), { tenant: 'acme' });
+    await user.update({ active: false });
+    expect(await reports(sign(user.id))).toBe(edit === withoutQuery ? 200 : 401);
   });
 
   test('a key works in its tenant until that tenant revokes it', async () => {

@@ -28,8 +28,12 @@ afterAll(() => Promise.all(closers.map((close) => close())));
 export async function emptyApp() {
   const database = await createDatabase();
   const sequelize = new Sequelize(database.url, { logging: false, define: { underscored: true } });
-  const { TEXT, INTEGER } = DataTypes;
-  const User: any = sequelize.define('user', { email: TEXT }, { paranoid: true });
+  const { BOOLEAN, TEXT, INTEGER } = DataTypes;
+  const User: any = sequelize.define(
+    'user',
+    { email: TEXT, active: { type: BOOLEAN, defaultValue: true } },
+    { paranoid: true, defaultScope: { where: { active: true } } },
+  );
   const Post: any = sequelize.define(
     'post',
     { title: TEXT, slug: TEXT, status: TEXT, authorId: INTEGER, organisationId: TEXT },
