@@ -12,7 +12,7 @@ import { grantsOf, grantsOn } from './features/grants/lists';
 import { whoCan } from './features/decisions/who-can';
 import { removeDefinition, removePerformer, setRoles, writeGrants } from './features/grants/write';
 import { groupCalls } from './features/groups/calls';
-import { attach, link } from './features/performers/attach';
+import { attach, link, noticeDeletions } from './features/performers/attach';
 import { admit, Guards, runAuthorized } from './features/decisions/guards';
 import { performerByIdentifier } from './features/performers/identifiers';
 import { usersOf } from './features/performers/users-of';
@@ -23,8 +23,10 @@ import { policyCalls } from './features/policy-files/calls';
 import { protect } from './features/protection/protect';
 import { EntityResolver } from './features/instance/entity-resolver';
 import { AttachedModels } from './logic/records/attached';
+import { softDeletionOf } from './logic/records/soft-deletion';
 import { checkModel, Tracking } from './logic/records/tracking';
 import { openDatabase, Setup } from './features/instance/setup';
+import { inquiryOf } from './features/instance/stored-tracking';
 import type { SchemaOptions } from './features/instance/setup';
 import type { ReadOptions } from './store/connection/database';
 import type { Terminator } from './terminator';
@@ -51,7 +53,8 @@ function cacheSize(cache: TerminatorOptions['cache'] = true): number | false {
 function createCore(options: TerminatorOptions): Core {
   checkOptions('createTerminator()', options, ['sequelize', 'idType', 'schema', 'cache']);
   const db = openDatabase(options.sequelize, options);
-  const source = new AccessSource(db, cacheSize(options.cache));
+  const tracking = new Tracking();
+  const source = new AccessSource(db, cacheSize(options.cache), () => inquiryOf({ db, tracking }));
   const models = defineModels(db.sequelize, db.schema, db.idType);
 
   const hooks = [
@@ -75,7 +78,7 @@ function createCore(options: TerminatorOptions): Core {
     source,
     entities: new EntityResolver(db),
     users: new AttachedModels(),
-    tracking: new Tracking(),
+    tracking,
   };
 }
 
@@ -101,6 +104,8 @@ export function createTerminator(options: TerminatorOptions): Terminator {
     track(model, given = {}) {
       checkModel('track()', model, core.db.sequelize);
       setup.addTracked(model, core.tracking.add(model, given));
+      const deleted = softDeletionOf(model);
+      if (deleted) noticeDeletions(core, { model, deleted });
     },
     protect: (model, policies, given = {}) => protect(core, model, policies, given),
     performer: (identifier, given = {}) => performerByIdentifier(core, identifier, given),

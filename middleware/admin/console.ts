@@ -6,7 +6,6 @@ import type { LoadedPerformerImpl } from '../../src/features/decisions/loaded-pe
 import { actorFor } from '../../src/features/delegation/calls';
 import { coreOf } from '../../src/features/instance/core';
 import type { Core } from '../../src/features/instance/core';
-import { adoptStoredTracking } from '../../src/features/instance/stored-tracking';
 import { toRule } from '../../src/logic/rules/rule';
 import type { RuleNode } from '../../src/logic/rules/rule';
 import { signingKeyOf } from '../../src/store/browse/performers';
@@ -177,7 +176,6 @@ export class AdminConsole<Request extends object, Handler> {
     };
     const page = this.site.pages.get(sitting.name);
     if (!page) return reply(200, 'application/json', JSON.stringify(await this.site.suggest(pageRequest)));
-    await adoptStoredTracking(this.#core, pageRequest.runner);
     if (sitting.raw.method === 'POST') return this.#post(sitting, page, pageRequest);
     if (page.download && query.text('format') === 'csv') return page.download(pageRequest);
     const view = await page.show(pageRequest);

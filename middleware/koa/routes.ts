@@ -2,6 +2,7 @@ import { METHODS } from 'node:http';
 import { show } from '../../src/base/arguments';
 import { InvalidArgumentError } from '../../src/base/errors';
 import type { Terminator } from '../../src/terminator';
+import { markOf } from '../adapter/marks';
 import { EVERYWHERE, readPath } from '../route-coverage/paths';
 import type { Path } from '../route-coverage/paths';
 import { assertGuarded, list } from '../route-coverage/report';
@@ -25,6 +26,7 @@ interface Layer {
 interface Layers {
   readonly stack: readonly Layer[];
   readonly exclusive?: boolean;
+  readonly opts?: { readonly prefix?: string };
 }
 
 const ARITY = 2;
@@ -69,11 +71,20 @@ function mountedStep(fn: Mounted, path: Path): Step {
   };
 }
 
-function layerSteps(layer: Layer): Step[] {
+/**
+ * A nested router's routes are copied into its parent without a trace, so there is no telling where those end that an
+ * `allowPublic()` in `use` was meant for. It counts for routes only if it opens the whole router.
+ */
+function layerSteps(layer: Layer, coversRouter: boolean): Step[] {
   const path = pathOf(layer);
   const stack = layer.stack.filter(({ param }) => param === undefined);
   const { methods } = layer;
-  if (methods.length === 0) return stack.map((fn) => mountedStep(fn, path));
+  if (methods.length === 0) {
+    return stack.map((fn) => ({
+      ...mountedStep(fn, path),
+      ...(markOf(fn)?.type === 'public' && !coversRouter && { isEndpoint: true }),
+    }));
+  }
 
   const route = { type: 'route', paths: [path], stack } as const;
   if (METHODS.every((method) => methods.includes(method)))
@@ -87,12 +98,15 @@ function layerSteps(layer: Layer): Step[] {
 }
 
 /** Nested routers are already in the stack, with their full paths. */
-function routerSteps({ stack, exclusive }: Layers): Step[] {
+function routerSteps({ stack, exclusive, opts }: Layers): Step[] {
   // An exclusive router runs one layer for a request, so a layer of guards alone protects nothing.
   const layers = exclusive
     ? stack.filter((layer) => layer.stack.some((fn) => !fn.param && mayAnswer(fn)))
     : stack;
-  return layers.flatMap(layerSteps);
+  const firstRoute = layers.findIndex(({ methods }) => methods.length > 0);
+  const isPathless = ({ path }: Layer): boolean =>
+    typeof path === 'string' && path.replace(NO_PATH, '') === (opts?.prefix ?? '');
+  return layers.flatMap((layer, at) => layerSteps(layer, at < firstRoute && isPathless(layer)));
 }
 
 function outlineOf(app: unknown): Outline {

@@ -31,7 +31,7 @@ export type Step = { readonly paths: readonly Path[] } & (
       /** Mounted with `use`: taken to pass requests on, suspected of answering them, or holding routes out of sight. */
       readonly type: 'middleware' | 'handler' | 'app';
       readonly fn: Mounted;
-      /** It is known to answer, and not only suspected. */
+      /** It is known to answer, or is taken to, so an `allowPublic()` that came with it reaches no further. */
       readonly isEndpoint?: boolean;
     }
   | {

@@ -16,10 +16,7 @@ class Doc extends Model {
   declare folder?: NonAttribute<Folder>;
 }
 
-const mayView: Policy<Folder> = policy((folder) => [
-  hasRole('viewer', folder),
-  related(folder, 'parent', mayView),
-]);
+const mayView = policy<Folder>((folder) => [hasRole('viewer', folder), related(folder, 'parent', mayView)]);
 const isTitled = policy<Doc>((doc) => matches(doc, { title: 'a' }));
 
 policy<Doc>((doc) => [

@@ -35,6 +35,17 @@ export function appTables({ s }: MigrationContext): string {
       is_upgrading boolean NOT NULL DEFAULT false
     );
 
+    -- Every process reads these along with the catalogue of names.
+    CREATE FUNCTION ${s}.renew_catalogue() RETURNS trigger LANGUAGE plpgsql AS $fn$
+    BEGIN
+      PERFORM ${s}.announce_everything();
+      RETURN NULL;
+    END $fn$;
+    CREATE TRIGGER renew_on_insert AFTER INSERT ON ${s}.app_tables
+      FOR EACH ROW WHEN (NEW.is_tracked) EXECUTE FUNCTION ${s}.renew_catalogue();
+    CREATE TRIGGER renew_on_change AFTER UPDATE OF parents OR DELETE ON ${s}.app_tables
+      FOR EACH ROW WHEN (OLD.is_tracked) EXECUTE FUNCTION ${s}.renew_catalogue();
+
     -- A test cleaner truncates every table that it finds. These describe the schema, and are not data.
     CREATE FUNCTION ${s}.survive_truncation() RETURNS trigger LANGUAGE plpgsql AS $fn$
     DECLARE

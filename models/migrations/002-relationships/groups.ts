@@ -44,6 +44,8 @@ function groupsTable({ s, idType }: MigrationContext): string {
       tenant text CHECK (tenant <> ''),
       on_type text CHECK (on_type <> ''),
       on_id text CHECK (on_id <> ''),
+      -- Its record is soft-deleted.
+      is_dormant boolean NOT NULL DEFAULT false,
       address text COLLATE "C" NOT NULL UNIQUE
         GENERATED ALWAYS AS (${s}.group_address(identifier, tenant, on_type, on_id)) STORED,
       CONSTRAINT a_name_or_a_record CHECK (
@@ -51,8 +53,8 @@ function groupsTable({ s, idType }: MigrationContext): string {
       )
     );
     CREATE INDEX ON ${s}.groups (on_type, on_id) WHERE on_type IS NOT NULL;
-    -- As part of a key, a tenant cannot change while a grant of the group is being written.
-    CREATE UNIQUE INDEX ON ${s}.groups (tenant, id);`;
+    -- As part of a key, neither tenant nor is_dormant can change while a grant of the group is being written.
+    CREATE UNIQUE INDEX ON ${s}.groups (tenant, id, is_dormant);`;
 }
 
 /** Nothing here rewrites or reads a large table: its rows meet the new constraints, having met the old. */
@@ -67,6 +69,8 @@ function groupsInGrants({ s, idType }: MigrationContext): string {
       ADD group_id ${idType} REFERENCES ${s}.groups ON DELETE CASCADE,
       -- The grant named no tenant, and has that of a group at one of its ends.
       ADD tenant_is_implied boolean NOT NULL DEFAULT false,
+      -- It is a membership of a dormant group, and so counts only against its holder.
+      ADD is_dormant boolean NOT NULL DEFAULT false,
       -- An expression cannot be changed without a rewrite, so a trigger fills these two from now on.
       ALTER holder DROP EXPRESSION,
       ALTER target DROP EXPRESSION,
@@ -98,6 +102,7 @@ function groupsInGrants({ s, idType }: MigrationContext): string {
       NEW.target := ${targetOf('NEW.')};
       IF NEW.holder_group_id IS NOT NULL OR NEW.group_id IS NOT NULL THEN
         FOR at_end IN SELECT * FROM ${s}.groups_at_ends(NEW.holder_group_id, NEW.group_id) LOOP
+          IF at_end.id = NEW.group_id THEN NEW.is_dormant := at_end.is_dormant; END IF;
           IF at_end.id = NEW.group_id AND ${isBuiltIn('at_end')} THEN
             RAISE check_violation USING MESSAGE = 'A built-in group takes no members.';
           ELSIF at_end.tenant <> NEW.tenant THEN
@@ -167,13 +172,20 @@ function groupChanges({ s }: MigrationContext): string {
         UPDATE ${s}.grants g SET tenant = NEW.tenant, tenant_is_implied = true
         WHERE ${its('NEW')} AND g.tenant IS DISTINCT FROM NEW.tenant;
       END IF;
-      -- Caches know a group's address from its memberships, which this announces.
-      IF NEW.address <> OLD.address THEN
+      -- Caches know a group's address and state from its memberships, which this renews and announces.
+      IF NEW.address <> OLD.address OR NEW.is_dormant <> OLD.is_dormant THEN
         UPDATE ${s}.grants SET group_id = group_id WHERE group_id = NEW.id;
       END IF;
       RETURN NULL;
     END $fn$;
     CREATE TRIGGER follow AFTER UPDATE ON ${s}.groups FOR EACH ROW EXECUTE FUNCTION ${s}.follow_group();
+
+    -- For the trigger of a tracked table, when a record is soft-deleted or restored.
+    CREATE FUNCTION ${s}.follow_deletion(of_type text, record_id text, is_deleted boolean) RETURNS void
+    LANGUAGE plpgsql ${planning} AS $fn$
+    BEGIN
+      UPDATE ${s}.groups SET is_dormant = is_deleted WHERE on_type = of_type AND on_id = record_id AND is_dormant <> is_deleted;
+    END $fn$;
 
     -- For the trigger of a tracked table, when a record's tenant changes.
     CREATE FUNCTION ${s}.follow_tenant(of_type text, record_id text, new_tenant text) RETURNS void

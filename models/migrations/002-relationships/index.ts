@@ -3,6 +3,7 @@ import { appTables } from './app-tables';
 import { changeLog } from './change-log';
 import { columns } from './columns';
 import { covers } from './covers';
+import { firstVersionImports } from './first-version-imports';
 import { groupAudit } from './group-audit';
 import { groupDenials } from './group-denials';
 import { GROUP_INDEXES, groups } from './groups';
@@ -30,6 +31,7 @@ const parts = [
   nesting,
   groupAudit,
   groupDenials,
+  firstVersionImports,
   recordRoles,
   covers,
   linking,

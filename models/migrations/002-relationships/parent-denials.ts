@@ -1,4 +1,5 @@
 import type { MigrationContext } from '../migration';
+import { HAS_OLD_SNAPSHOT, TOPICS } from './readers';
 
 /** The first version knows no parents. Once a denial could flow down from one, that version must stop serving. */
 export function parentDenials({ s }: MigrationContext): string {
@@ -18,14 +19,25 @@ export function parentDenials({ s }: MigrationContext): string {
       parent_types text[];
       is_missed boolean;
     BEGIN
+      IF TG_TABLE_NAME = 'app_tables' THEN
+        IF NOT EXISTS (SELECT FROM added WHERE parents <> '[]') THEN RETURN NULL; END IF;
+      ELSIF NOT EXISTS (SELECT FROM added WHERE ${isDenial} OR (${isRole} AND on_type IS NOT NULL)) THEN
+        RETURN NULL;
+      END IF;
+      IF EXISTS (SELECT FROM ${s}.migrations WHERE oldest_reader >= 2) THEN RETURN NULL; END IF;
+      PERFORM ${s}.await_other_half(${TOPICS.parents}, TG_TABLE_NAME = 'app_tables');
+
       parent_types := ARRAY(SELECT parent ->> 'type' FROM ${s}.app_tables, jsonb_array_elements(parents) parent);
       IF parent_types = '{}' THEN RETURN NULL; END IF;
-      IF EXISTS (SELECT FROM ${s}.migrations WHERE oldest_reader >= 2) THEN RETURN NULL; END IF;
       IF TG_TABLE_NAME = 'app_tables' THEN
-        is_missed := ${onParent(all, isDenial)} OR (${roleDenies(all)} AND ${onParent(all, isRole)});
+        is_missed := ${HAS_OLD_SNAPSHOT} OR ${onParent(all, isDenial)} OR (${roleDenies(all)} AND ${onParent(all, isRole)});
       ELSE
-        is_missed := ${onParent('added', isDenial)}
-          OR (${onParent('added', isRole)} AND ${roleDenies(all)}) OR (${roleDenies('added')} AND ${onParent(all, isRole)});
+        -- A role's denial has had its turn in check_group_denials(), whose trigger comes first by its name.
+        IF ${onParent('added', isRole)} THEN
+          PERFORM ${s}.await_other_half(${TOPICS.denialsOfRoles}, false);
+        END IF;
+        is_missed := ${onParent('added', isDenial)} OR (${onParent('added', isRole)} AND ${roleDenies(all)})
+          OR (${roleDenies('added')} AND (${HAS_OLD_SNAPSHOT} OR ${onParent(all, isRole)}));
       END IF;
       IF is_missed THEN
         PERFORM ${s}.require_reader(2);

@@ -6,6 +6,8 @@ import type { MaybePromise } from '../../base/maybe-promise';
 import { PLURALS } from '../../base/names';
 import { wayDown } from '../../logic/records/ancestors';
 import { CheckBindings } from '../../logic/records/conditions/bindings';
+import type { MatchQuestion } from '../../logic/records/conditions/condition';
+import { areAsDeclared } from '../../logic/records/conditions/real-types';
 import { judgeRecord } from '../../logic/records/conditions/record-match';
 import type { MatchScope, Versions } from '../../logic/records/conditions/record-match';
 import type { Evaluator, Outcome } from '../../logic/rules/evaluate';
@@ -16,6 +18,7 @@ import type { Operand } from '../../logic/rules/operand';
 import type { Relation } from '../../logic/rules/relations';
 import { build } from '../../logic/rules/rule';
 import type { RelatedRule } from '../../logic/rules/rule';
+import { learnRealTypes } from '../instance/stored-tracking';
 import type { ViewerState } from './performer-state';
 import type { LoaderResults } from './loader-results';
 import {
@@ -54,7 +57,8 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
   holds(question: Question): boolean {
     const { kind, name } = question;
     const { access } = this.state;
-    if (question.siteWide) return find(access, question, NO_RECORD_GRANTS, Date.now()).reason === 'granted';
+    if (question.siteWide || (question.negated && access.hasDormant))
+      return find(access, question, NO_RECORD_GRANTS, Date.now()).reason === 'granted';
     if (kind === 'ability') return access.hasAbility(name, Date.now);
     const effective = access.effective(Date.now);
     return effective[PLURALS[kind]].has(name);
@@ -74,7 +78,7 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
   }
 
   async findOn(
-    { kind, name, siteWide }: Question,
+    { kind, name, siteWide, negated }: Question,
     entity: unknown,
   ): Promise<(Finding & Pick<Outcome, 'way'>) | undefined> {
     const { access, core } = this.state;
@@ -94,7 +98,7 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
       this.#boundary()?.excludesEntity(entity),
       this.state.questionsIn(this.transaction).grantsOn(entityKey, abilities, unsaved),
     ]);
-    const question = { kind, name, siteWide, entityKey, ancestors };
+    const question = { kind, name, siteWide, negated, entityKey, ancestors };
     const finding = find(access, question, records, Date.now());
     const on = ancestors.length > 0 && finding.path.find((grant) => grant.on)?.on;
     return on ? { ...finding, way: wayDown(on, entityKey, ancestors) } : finding;
@@ -125,12 +129,23 @@ export class PerformerEvaluator implements Evaluator, MatchScope, Versions {
 
   matches(entity: unknown, conditions: unknown): MaybePromise<boolean | undefined> {
     const answer = judgeRecord(entity, conditions, this);
-    if (typeof answer !== 'object') return answer;
+    return typeof answer === 'object' ? this.#ask(entity, answer) : answer;
+  }
+
+  async #ask(entity: unknown, question: MatchQuestion): Promise<boolean | undefined> {
+    const { model, match, byDeclaredTypes } = question;
+    if (byDeclaredTypes !== undefined) {
+      await this.state
+        .questionsIn(this.transaction)
+        .learnTypes(model, (runner) => learnRealTypes(this.state.core, runner, model));
+      if (areAsDeclared(model, match.columns)) return byDeclaredTypes;
+    }
     // The record's tenant is asked for now, so that one statement answers both.
-    return Promise.all([
+    const [, matches] = await Promise.all([
       this.#boundary()?.excludesEntity(entity),
-      this.state.questionsIn(this.transaction).matches(answer),
-    ]).then(([, matches]) => matches);
+      this.state.questionsIn(this.transaction).matches(question),
+    ]);
+    return matches;
   }
 
   turnToUnsaved(): boolean {

@@ -4,7 +4,7 @@ import { RuleError } from '../../base/errors';
 import { andThen } from '../../base/maybe-promise';
 import type { MaybePromise } from '../../base/maybe-promise';
 import type { Catalogue } from '../../logic/access/catalogue';
-import { findGroup, groupsHeld } from '../../logic/access/finding';
+import { findGroup, groupsHeld, pathsFor } from '../../logic/access/finding';
 import type { Finding } from '../../logic/access/finding';
 import type { EntityKey } from '../../logic/access/grant';
 import { addressOf, groupAt, groupOfRecord } from '../../logic/access/group';
@@ -13,7 +13,6 @@ import { columnTerm } from '../../logic/records/conditions/value-types';
 import { conditionFilter, negate } from '../../logic/records/row-filter';
 import type { Filter } from '../../logic/records/row-filter';
 import { tableOf } from '../../logic/records/table';
-import { isSiteWide } from '../../logic/rules/mode';
 import type { Mode } from '../../logic/rules/mode';
 import { findGroups } from '../../store/tables/groups';
 import { unknownGroup } from '../groups/stored-groups';
@@ -68,7 +67,7 @@ export function findMembership(
   mode: Mode,
   transaction: Transaction | null,
 ): MaybePromise<Finding> {
-  const finding = findGroup(state.access, addressOf(group), isSiteWide(mode), Date.now());
+  const finding = findGroup(state.access, addressOf(group), pathsFor(mode), Date.now());
   if (finding.reason !== 'missing' || !needsProof(state, group, mode)) return finding;
   return requireDefined(state, group, transaction).then(() => finding);
 }
@@ -76,7 +75,7 @@ export function findMembership(
 /** The same for every row of a list. That cannot wait to throw, so a name that was never defined is unknown. */
 export function membershipFilter(state: ViewerState, group: GroupInfo, mode: Mode, now: number): Filter {
   const address = addressOf(group);
-  if (groupsHeld(state.access, isSiteWide(mode), now).has(address)) return true;
+  if (groupsHeld(state.access, pathsFor(mode), now).has(address)) return true;
   return mode.negated && needsProof(state, group, mode) && negate({ type: 'groupExists', address });
 }
 
@@ -89,7 +88,7 @@ export function ownGroupsFilter(
 ): Filter {
   const { type, key } = tableOf(model);
   requireTracked(state.core, type);
-  const values = [...groupsHeld(state.access, isSiteWide(mode), now).keys()].flatMap((address) => {
+  const values = [...groupsHeld(state.access, pathsFor(mode), now).keys()].flatMap((address) => {
     const { record } = groupAt(address);
     return record?.type === type ? (key.type.canonical(record.id) ?? []) : [];
   });

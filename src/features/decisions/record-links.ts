@@ -8,7 +8,7 @@ import type { Versions } from '../../logic/records/conditions/record-match';
 import { columnTerm } from '../../logic/records/conditions/value-types';
 import { isRecord, modelOf, NamedEntity } from '../../logic/records/entity';
 import type { Parent } from '../../logic/records/parents';
-import { fieldOf, tableNameOf, tableOf } from '../../logic/records/table';
+import { fieldOf, realTableOf, tableOf } from '../../logic/records/table';
 import type { Tracking } from '../../logic/records/tracking';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { readParents } from '../../store/decisions/relatives';
@@ -58,7 +58,7 @@ export function startingRow(
   versions: Versions,
 ): Omit<RowTest, 'filter'> | undefined {
   const model = modelToFollow(entity);
-  const table = tableNameOf(model);
+  const table = realTableOf(model);
   const unsaved = unsavedValue(entity, from, versions);
   if (!unsaved)
     return {

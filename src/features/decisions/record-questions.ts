@@ -6,7 +6,8 @@ import { SELF } from '../../logic/access/grant';
 import type { EntityKey } from '../../logic/access/grant';
 import { LIMITS } from '../../base/limits';
 import { ancestorsAbove, textOfKey, typesAbove } from '../../logic/records/ancestors';
-import type { Ancestor, UnsavedParents } from '../../logic/records/ancestors';
+import type { Ancestor } from '../../logic/access/meaning';
+import type { UnsavedParents } from '../../logic/records/ancestors';
 import type { MatchQuestion } from '../../logic/records/conditions/condition';
 import type { TenantTable, Tracking } from '../../logic/records/tracking';
 import type { SqlRunner } from '../../store/connection/sql-runner';
@@ -56,6 +57,7 @@ export class RecordQuestions {
     { cache: false, maxBatchSize: LIMITS.batch },
   );
   #turn: Turn | undefined;
+  #learning: Map<object, Promise<void>> | undefined;
 
   constructor(
     private readonly runner: SqlRunner,
@@ -108,6 +110,14 @@ export class RecordQuestions {
   /** Undefined is unknown. */
   async matches(question: MatchQuestion): Promise<boolean | undefined> {
     return (await this.#batches.load(question)).matches(question);
+  }
+
+  /** Checks that are made together share one look-up of a model's column types. */
+  learnTypes(model: object, learn: (runner: SqlRunner) => Promise<void>): Promise<void> {
+    const learning = (this.#learning ??= new Map<object, Promise<void>>());
+    const learnt = learning.get(model) ?? learn(this.runner).finally(() => learning.delete(model));
+    learning.set(model, learnt);
+    return learnt;
   }
 
   /** Whether a row passes a filter. Undefined if there is no such row. */

@@ -1,12 +1,12 @@
 import type { Model, ModelStatic } from 'sequelize';
-import { find, holdersOf, NO_RECORD_GRANTS } from '../../logic/access/finding';
-import type { Finding, Question } from '../../logic/access/finding';
+import { find, holdersOf, NO_RECORD_GRANTS, pathsFor } from '../../logic/access/finding';
+import type { Finding, Paths, Question } from '../../logic/access/finding';
 import { SELF } from '../../logic/access/grant';
 import type { GroupInfo } from '../../logic/access/group';
 import { show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { CheckBindings } from '../../logic/records/conditions/bindings';
-import { answerFilter, matchFilter, valueFilter } from '../../logic/records/conditions/filters';
+import { answerFilter, matchFilter, textFilter, valueFilter } from '../../logic/records/conditions/filters';
 import { judgeRecord, matchOf } from '../../logic/records/conditions/record-match';
 import type { MatchScope, Versions } from '../../logic/records/conditions/record-match';
 import { joinFilters, negate, Targets } from '../../logic/records/row-filter';
@@ -49,17 +49,21 @@ export class ViewerRows implements RowEvaluator {
   }
 
   holds(question: Question, model: ModelStatic<Model>): Filter {
-    const { kind, name, siteWide } = question;
+    const { kind, name, siteWide, negated } = question;
     const { access, tenant } = this.state;
     if (!access.catalogue.byName(kind, name)) return false;
     const targets = access.catalogue.targets(kind, name);
     const reasonOn = ({ type }: Table, asAncestor: boolean): Finding['reason'] => {
-      const onType = { kind, name, siteWide, asAncestor, entityKey: { type, id: null } };
+      const onType = { kind, name, siteWide, negated, asAncestor, entityKey: { type, id: null } };
       return find(access, onType, NO_RECORD_GRANTS, this.now).reason;
     };
 
-    const denying = { holders: this.#holders(false), tenant, targets, now: this.now };
-    const allowing = siteWide ? { ...denying, holders: this.#holders(true), tenant: null } : denying;
+    const denying = { holders: this.#holders('all'), tenant, targets, now: this.now };
+    const allowing = {
+      ...denying,
+      holders: this.#holders(pathsFor(question)),
+      tenant: siteWide ? null : tenant,
+    };
     const granted = (table: Table, isAncestor: boolean): Filter =>
       reasonOn(table, isAncestor) === 'granted' || { type: 'granted', search: { ...allowing, table } };
     const denied = (table: Table, isAncestor: boolean): Filter =>
@@ -106,14 +110,15 @@ export class ViewerRows implements RowEvaluator {
   }
 
   #tableInTenant({ type }: Table): Filter {
-    const model = this.state.core.tracking.withTenant.get(type)?.model;
-    return !model || this.inTenant(model);
+    const table = this.state.core.tracking.withTenant.get(type);
+    if (!table) return true;
+    return table.model ? this.inTenant(table.model) : textFilter(table.tenant.field, this.state.tenant);
   }
 
-  #holders(siteWide: boolean): string[] {
+  #holders(paths: Paths): string[] {
     const { access, performerId } = this.state;
     const self = performerId === null ? SELF : keyOf({ kind: 'performer', id: performerId });
-    const reached = [...holdersOf(access, siteWide, this.now).keys()];
+    const reached = [...holdersOf(access, paths, this.now).keys()];
     return reached.map((holder) => (holder === SELF ? self : holder));
   }
 

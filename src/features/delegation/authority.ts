@@ -4,6 +4,7 @@ import type { EntityKey, Limit, Named } from '../../logic/access/grant';
 import { keyOf } from '../../logic/access/kinds';
 import { textOfKey } from '../../logic/records/ancestors';
 import { performerIsGone } from '../../store/connection/sql-runner';
+import { isActive } from '../../logic/access/meaning';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { readBehindPerformer, readCovers } from '../../store/tables/authority';
 import type { Core } from '../instance/core';
@@ -83,7 +84,9 @@ export class Authority {
     if (!starts.includes(self)) throw performerIsGone();
 
     const builtIn = starts.flatMap((key) => names.get(key) ?? []).map((group) => imagined(group, null, null));
-    const holdings = holdingsFrom([...(grants.get(self) ?? []), ...builtIn], grants);
+    const holdings = holdingsFrom([...(grants.get(self) ?? []), ...builtIn], grants).filter(
+      ({ effect, grant, viaDormant }) => effect === 'deny' || (!viaDormant && isActive(grant)),
+    );
     const denied = holdings.flatMap(({ effect, on }) => (effect === 'deny' && on ? on : []));
     if (about.length > 0) await places.readBelow(denied);
     const coversMatter = about.length > 0 || denied.length > 0;

@@ -2,7 +2,7 @@ import { InvalidArgumentError } from '../../base/errors';
 import type { Effect, EntityKey, Limit, Named } from '../../logic/access/grant';
 import { groupAt, isBuiltIn } from '../../logic/access/group';
 import { isHolderKind } from '../../logic/access/kinds';
-import { carriesOver } from '../../logic/access/meaning';
+import { carriesOver, isActive } from '../../logic/access/meaning';
 import type { GrantsByHolder, Reached, VersionedGrant } from '../../store/tables/authority';
 
 /** The most grants that are read behind a giver or a gift, and the most holdings that they may come to. */
@@ -20,6 +20,8 @@ export interface Holding {
   readonly limit: Limit | null;
   readonly viaPlan: boolean;
   readonly viaBuiltIn: boolean;
+  /** An earlier step is a dormant membership. */
+  readonly viaDormant: boolean;
   /** An earlier step leads to anything but a tenant's own group. */
   readonly viaNamed: boolean;
   /** The last step, and the path before it. */
@@ -51,7 +53,7 @@ export function imagined(target: Named, on: EntityKey | null, tenant: string | n
   return { target, effect: 'allow', on, tenant, expiresAt: Infinity, limit: null };
 }
 
-type Flags = Pick<Holding, 'viaPlan' | 'viaBuiltIn' | 'viaNamed'>;
+type Flags = Pick<Holding, 'viaPlan' | 'viaBuiltIn' | 'viaDormant' | 'viaNamed'>;
 
 function extend(from: Holding | undefined, grant: VersionedGrant, flags: Flags): Holding {
   return {
@@ -70,7 +72,7 @@ function extend(from: Holding | undefined, grant: VersionedGrant, flags: Flags):
 /** All that some first grants lead to. Of the paths to a group, role or plan that differ only in time, the longest is followed. */
 export function holdingsFrom(first: readonly VersionedGrant[], grants: GrantsByHolder): Holding[] {
   const holdings = first.map((grant) =>
-    extend(undefined, grant, { viaPlan: false, viaBuiltIn: false, viaNamed: false }),
+    extend(undefined, grant, { viaPlan: false, viaBuiltIn: false, viaDormant: false, viaNamed: false }),
   );
   const followed = new Map<string, number>();
   // An array's iteration includes what is added during it.
@@ -80,6 +82,7 @@ export function holdingsFrom(first: readonly VersionedGrant[], grants: GrantsByH
     const flags = {
       viaPlan: from.viaPlan || target.kind === 'plan',
       viaBuiltIn: from.viaBuiltIn || isBuiltInGroup(target),
+      viaDormant: from.viaDormant || !isActive(from.grant),
       viaNamed: from.viaNamed || !isOwnGroup(target),
     };
     const state = JSON.stringify([target.key, on, tenant, flags]);

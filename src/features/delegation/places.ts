@@ -1,7 +1,8 @@
 import { LIMITS } from '../../base/limits';
 import type { EntityKey } from '../../logic/access/grant';
 import { ancestorsAbove, textOfKey } from '../../logic/records/ancestors';
-import type { Ancestor, Relative } from '../../logic/records/ancestors';
+import type { Ancestor } from '../../logic/access/meaning';
+import type { Relative } from '../../logic/records/ancestors';
 import type { Tracking } from '../../logic/records/tracking';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { readDescendants } from '../../store/decisions/descendants';

@@ -1,5 +1,6 @@
 import { checkOptions, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
+import { adoptStoredTracking } from '../instance/stored-tracking';
 import type { Core } from '../instance/core';
 import { PAGE_OPTIONS, readPage } from '../instance/pages';
 import type { Page, PageOptions } from '../instance/pages';
@@ -51,6 +52,7 @@ export async function grantsOn(
     );
   const runner = await core.db.read(options);
   const on = await core.entities.of(entity, runner.transaction);
+  if (inherited) await adoptStoredTracking(core, runner);
   const ancestors = inherited && on.id !== null ? await readAncestors(runner, core.tracking, on) : [];
   return pageOfGrants(runner, { on, ancestors }, options);
 }

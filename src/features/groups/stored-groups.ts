@@ -4,9 +4,16 @@ import type { EntityKey } from '../../logic/access/grant';
 import { addressOf, describeGroup, groupOfRecord, isBuiltIn } from '../../logic/access/group';
 import type { GroupInfo } from '../../logic/access/group';
 import { NamedGroup } from '../../logic/records/group-reference';
+import { softDeletionOf } from '../../logic/records/soft-deletion';
 import type { SqlRunner } from '../../store/connection/sql-runner';
 import { listAppTables } from '../../store/schema/registry';
-import { findGroups, putGroups, readTenants, someGroupNames } from '../../store/tables/groups';
+import {
+  findGroups,
+  putGroups,
+  readRecordStates,
+  readTenants,
+  someGroupNames,
+} from '../../store/tables/groups';
 import type { NewGroup, RecordTable, StoredGroup } from '../../store/tables/groups';
 import type { Core } from '../instance/core';
 
@@ -30,10 +37,11 @@ export async function trackedTable(
   runner: SqlRunner,
   type: string,
 ): Promise<RecordTable | undefined> {
-  const table = tracking.tables.get(type);
-  if (table) {
+  const [table, model] = tracking.declared().find(([each]) => each.type === type) ?? [];
+  if (table && model) {
+    const { column: deletedColumn = null, default: deletedDefault = null } = softDeletionOf(model) ?? {};
     const tenantColumn = tracking.withTenant.get(type)?.tenant.field ?? null;
-    return { ...table, keyColumn: table.key.field, tenantColumn };
+    return { ...table, keyColumn: table.key.field, tenantColumn, deletedColumn, deletedDefault };
   }
   const recorded = (await listAppTables(runner)).find((each) => each.isTracked && each.type === type);
   return recorded && { ...recorded, keyColumn: String(recorded.keyColumns[0]) };
@@ -67,16 +75,16 @@ async function addImplicit(core: Core, runner: SqlRunner, groups: readonly Group
   for (const [type, ids] of idsByType(groups.flatMap(({ record }) => record ?? []))) {
     const table = await trackedTable(core, runner, type);
     if (!table) throw notTracked(type);
-    const tenants = await readTenants(runner, table, ids, { lock: true });
+    const states = await readRecordStates(runner, table, ids, { lock: true });
     for (const id of ids) {
-      const tenant = tenants.get(id);
+      const { tenant, isDeleted = false } = states.get(id) ?? {};
       if (tenant === undefined || tenant === '') {
         const fault = tenant === '' ? 'has the empty text as its tenant' : 'does not exist';
         throw new InvalidArgumentError(
           `The record ${show(id)} of ${show(type)} ${fault}, so it has no group.`,
         );
       }
-      rows.push({ group: groupOfRecord(type, id), tenant });
+      rows.push({ group: groupOfRecord(type, id), tenant, isDormant: isDeleted });
     }
   }
   await putGroups(runner, rows);

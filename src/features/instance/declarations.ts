@@ -2,6 +2,8 @@ import { inspect } from 'node:util';
 import type { Model, ModelStatic, Sequelize } from 'sequelize';
 import { show } from '../../base/arguments';
 import { SetupError } from '../../base/errors';
+import { realName } from '../../logic/records/real-name';
+import { softDeletionOf } from '../../logic/records/soft-deletion';
 import { tableNameOf, typeName } from '../../logic/records/table';
 import type { Declaration } from '../../store/schema/declaration';
 import { findingsAbout } from '../../store/schema/findings';
@@ -9,18 +11,11 @@ import type { Finding } from '../../store/schema/findings';
 import type { Core } from './core';
 
 interface HostOptions {
-  quoteIdentifiers?: boolean;
   dialectOptions?: { prependSearchPath?: boolean };
 }
 
 function optionsOf(sequelize: Sequelize | undefined): HostOptions {
   return (sequelize as { options?: HostOptions } | undefined)?.options ?? {};
-}
-
-/** A column's name as PostgreSQL has it. It lowers the ASCII letters of a name that is not quoted. */
-export function realName(model: ModelStatic<Model>, name: string): string {
-  const isQuoted = optionsOf(model.sequelize).quoteIdentifiers !== false;
-  return isQuoted ? name : name.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
 }
 
 /** The library quotes every name, so it would mean another table or column than Sequelize does. */
@@ -47,9 +42,13 @@ export function declarationsOf({ users, tracking }: Core, withParents = true): D
       keyColumns,
       attached: { performerColumn, deleted },
     });
-  for (const { type, schema, tableName, key } of tracking.tables.values()) {
+  for (const [{ type, schema, tableName, key }, model] of tracking.declared()) {
     const parents = withParents ? tracking.parentKeysOf(type) : undefined;
-    const tracked = { tenant: tracking.withTenant.get(type)?.tenant, parents };
+    const tracked = {
+      tenant: tracking.withTenant.get(type)?.tenant,
+      parents,
+      deleted: softDeletionOf(model) ?? null,
+    };
     declarations.set(type, {
       ...declarations.get(type),
       type,

@@ -17,6 +17,7 @@ import { forgetRecords } from '../../store/schema/record-repair';
 import { Steps } from '../../store/schema/steps';
 import type { Core } from './core';
 import { checkSpelling, declarationsOf, doubtsAbout } from './declarations';
+import { renewTableFacts } from './stored-tracking';
 
 export interface SchemaOptions {
   /** The kind of key in the library's tables. It cannot change after the first migration. Default `'integer'`. */
@@ -81,7 +82,9 @@ export class Setup {
     const declarations = declarationsOf(this.core);
     const left = await Steps.run(db, { transaction: options.transaction }, async (steps) => {
       await applyMigrations(steps);
-      return reconcileTables(steps, declarations);
+      const findings = await reconcileTables(steps, declarations);
+      await renewTableFacts(this.core, steps.runner);
+      return findings;
     });
     for (const finding of [...left, ...doubtsAbout(this.core)]) this.#warnOnce(finding);
   }

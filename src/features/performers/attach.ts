@@ -10,7 +10,8 @@ import type { ReadOptions, WriteOptions } from '../../store/connection/database'
 import { refreshAttributes } from '../../store/connection/sequelize-internals';
 import { linkUser } from '../../store/tables/links';
 import type { Core } from '../instance/core';
-import { checkSpelling, realName } from '../instance/declarations';
+import { checkSpelling } from '../instance/declarations';
+import { realName } from '../../logic/records/real-name';
 import { requirePerformerId } from './subject';
 import { describeUsers } from './user-model';
 
@@ -81,7 +82,10 @@ function addColumn({ db, models }: Core, model: ModelStatic<Model>, field: strin
 const hooked = new WeakMap<object, Core>();
 
 /** A deletion through the model holds in this process at once, and not only within the second. */
-function noticeDeletions(core: Core, { model, deleted }: AttachedModel): void {
+export function noticeDeletions(
+  core: Core,
+  { model, deleted }: Pick<AttachedModel, 'model' | 'deleted'>,
+): void {
   if (hooked.get(model.options) === core) return;
   hooked.set(model.options, core);
   const notice = (...args: unknown[]): void => {
@@ -92,7 +96,8 @@ function noticeDeletions(core: Core, { model, deleted }: AttachedModel): void {
     const columns = fields.map((name) => realName(model, model.getAttributes()[name]?.field ?? name));
     if (deleted && columns.includes(deleted.column)) notice(...args);
   };
-  for (const hook of ['afterDestroy', 'afterBulkDestroy'] as const) model.addHook(hook, notice);
+  for (const hook of ['afterDestroy', 'afterBulkDestroy', 'afterRestore', 'afterBulkRestore'] as const)
+    model.addHook(hook, notice);
   for (const hook of ['afterUpdate', 'afterBulkUpdate'] as const) model.addHook(hook, noticeIfDeleting);
 }
 

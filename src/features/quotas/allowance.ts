@@ -3,7 +3,7 @@ import { SELF } from '../../logic/access/grant';
 import type { HeldGrant, Limit } from '../../logic/access/grant';
 import { addressOf, PUBLIC, SIGNED_IN } from '../../logic/access/group';
 import { membersAmong } from '../../logic/access/kinds';
-import { isLive, reach } from '../../logic/access/meaning';
+import { isActive, isLive, reach } from '../../logic/access/meaning';
 
 /** What a performer's grants say about consuming one ability. */
 export interface Allowance {
@@ -16,7 +16,7 @@ export interface Allowance {
 export type ScopedLimit = Limit & Required<Pick<Limit, 'scope'>>;
 
 function allows(grant: HeldGrant, now: number): boolean {
-  return grant.effect === 'allow' && isLive(grant, now);
+  return grant.effect === 'allow' && isLive(grant, now) && isActive(grant);
 }
 
 /** The live grants that these holders have of an ability, by its name or a pattern, and without `on`. */
@@ -43,7 +43,9 @@ const BUILT_IN: readonly (string | undefined)[] = [SIGNED_IN, PUBLIC].map(addres
 function isMember(access: Access, ability: string, now: number): boolean {
   const { graph } = access;
   const isInTenant = (grant: HeldGrant): boolean => grant.tenant !== null && allows(grant, now);
-  const holders = [...reach(graph, SELF, now, ({ target }) => !BUILT_IN.includes(target.address)).keys()];
+  const holders = [
+    ...reach(graph, SELF, now, (grant) => isActive(grant) && !BUILT_IN.includes(grant.target.address)).keys(),
+  ];
   const own = [SELF, ...membersAmong(holders)]
     .flatMap((holder) => graph.get(holder) ?? [])
     .flatMap(({ bundles, abilities }) => [bundles, ...abilities.values()]);

@@ -4,7 +4,7 @@ import type { Catalogue } from './catalogue';
 import { SELF } from './grant';
 import type { GrantGraph } from './grant';
 import { EffectiveAccess, groupsAmong } from './effective-access';
-import { reach } from './meaning';
+import { isActive, reach } from './meaning';
 
 /**
  * One snapshot of all that a performer can reach in one tenant, expired grants included and grants on
@@ -13,6 +13,8 @@ import { reach } from './meaning';
 export class Access {
   /** The keys of the groups, roles and plans that some grant leads to, empty ones included. */
   readonly bundles: readonly string[];
+  /** Some membership is of the group of a soft-deleted record. */
+  readonly hasDormant: boolean;
   #everHeld: Pick<EffectiveAccess, 'holders' | 'groups'> | undefined;
   #effective: EffectiveAccess;
   /** The abilities, if nothing is going to expire. */
@@ -25,6 +27,7 @@ export class Access {
   ) {
     const grants = [...graph.values()].flat().flatMap(({ bundles }) => bundles);
     this.bundles = [...new Set(grants.map(({ target }) => target.key))];
+    this.hasDormant = !grants.every(isActive);
     this.#effective = new EffectiveAccess(catalogue, graph, now);
     if (this.#effective.until === Infinity) this.#lasting = this.#effective.abilities;
   }

@@ -4,7 +4,7 @@ import type { Catalogue } from './catalogue';
 import { SELF } from './grant';
 import type { GrantGraph, Path } from './grant';
 import type { TargetKind } from './kinds';
-import { applies, isLive, reach } from './meaning';
+import { applies, isActive, isLive, reach } from './meaning';
 
 const IN_GENERAL = {};
 
@@ -22,6 +22,8 @@ export function groupsAmong(holders: ReadonlyMap<string, Path>): Map<string, Pat
 export class EffectiveAccess {
   /** The performer, and each group, role and plan that is held, with the path to it. */
   readonly holders: ReadonlyMap<string, Path>;
+  /** The same by dormant memberships too, for what counts against the performer. Without any, it is `holders` itself. */
+  readonly holdersAgainst: ReadonlyMap<string, Path>;
   readonly roles = new Set<string>();
   readonly plans = new Set<string>();
   /** When the next grant expires, after which this no longer holds. */
@@ -31,7 +33,9 @@ export class EffectiveAccess {
   #groups: ReadonlyMap<string, Path> | undefined;
 
   constructor(catalogue: Catalogue, graph: GrantGraph, now: number) {
-    this.holders = reach(graph, SELF, now);
+    this.holdersAgainst = reach(graph, SELF, now, () => true);
+    const hasDormant = [...this.holdersAgainst.values()].some((path) => !path.every(isActive));
+    this.holders = hasDormant ? reach(graph, SELF, now) : this.holdersAgainst;
     const granted: string[] = [];
     const denied: string[] = [];
     const held: Record<TargetKind, Set<string> | undefined> = {
@@ -41,9 +45,10 @@ export class EffectiveAccess {
       ability: undefined,
     };
 
-    for (const [holder, path] of this.holders) {
+    for (const [holder, path] of this.holdersAgainst) {
+      const allows = this.holders.has(holder);
       const bundle = path.at(-1)?.target;
-      if (bundle) held[bundle.kind]?.add(bundle.name);
+      if (bundle && allows) held[bundle.kind]?.add(bundle.name);
 
       for (const contents of graph.get(holder) ?? []) {
         for (const grants of [contents.bundles, ...contents.abilities.values()]) {
@@ -51,7 +56,11 @@ export class EffectiveAccess {
             if (!isLive(grant, now)) continue;
             const { target, effect, expiresAt } = grant;
             this.until = Math.min(this.until, expiresAt);
-            if (target.kind === 'ability' && applies(grant, IN_GENERAL, effect))
+            if (
+              target.kind === 'ability' &&
+              (allows || effect === 'deny') &&
+              applies(grant, IN_GENERAL, effect)
+            )
               (effect === 'deny' ? denied : granted).push(target.name);
           }
         }

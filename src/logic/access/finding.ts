@@ -3,7 +3,7 @@ import type { Access } from './access';
 import { groupsAmong } from './effective-access';
 import { SELF } from './grant';
 import type { Effect, GrantGraph, HeldGrant, Path, EntityKey } from './grant';
-import { applies, carriesOver, countsIn, isLive, isOn, reach } from './meaning';
+import { applies, carriesOver, countsIn, isActive, isLive, isOn, reach } from './meaning';
 import type { Ancestor, Scope } from './meaning';
 
 export interface Question {
@@ -16,6 +16,19 @@ export interface Question {
   readonly asAncestor?: boolean | undefined;
   /** A path with a tenant on any step allows nothing. It still denies. */
   readonly siteWide?: boolean | undefined;
+  /** A yes counts against the performer, as it does under `not`, so a path may have a dormant membership. */
+  readonly negated?: boolean | undefined;
+}
+
+/** Which paths from the performer count: those without a tenant, all that allow, or those with dormant memberships too. */
+export type Paths = 'siteWide' | 'active' | 'all';
+
+export function pathsFor(
+  { siteWide, negated }: Pick<Question, 'siteWide' | 'negated'>,
+  effect: Effect = 'allow',
+): Paths {
+  if (effect === 'deny' || negated) return 'all';
+  return siteWide ? 'siteWide' : 'active';
 }
 
 /** Grants on single records, which are read when they are asked about. */
@@ -47,23 +60,27 @@ export function find(access: Access, question: Question, records: RecordGrants, 
 }
 
 /** Whether the performer is in the group with this address. */
-export function findGroup(access: Access, address: string, siteWide: boolean, now: number): Finding {
-  const path = groupsHeld(access, siteWide, now).get(address);
+export function findGroup(access: Access, address: string, paths: Paths, now: number): Finding {
+  const path = groupsHeld(access, paths, now).get(address);
   if (path) return { reason: 'granted', path };
-  const lapsed = groupsHeld(access, siteWide, -Infinity).get(address);
+  const lapsed = groupsHeld(access, paths, -Infinity).get(address);
   return lapsed ? { reason: 'expired', path: lapsed } : { reason: 'missing', path: [] };
 }
 
 /** The groups that the performer is in, by address, each with the path to it. */
-export function groupsHeld(access: Access, siteWide: boolean, now: number): ReadonlyMap<string, Path> {
-  if (siteWide) return groupsAmong(holdersOf(access, siteWide, now));
-  return (now === -Infinity ? access.everHeld : access.effective(() => now)).groups;
+export function groupsHeld(access: Access, paths: Paths, now: number): ReadonlyMap<string, Path> {
+  const holders = holdersOf(access, paths, now);
+  const usual = now === -Infinity ? access.everHeld : access.effective(() => now);
+  return holders === usual.holders ? usual.groups : groupsAmong(holders);
 }
 
 /** The performer and all that they hold without `on`, each with the path to it. */
-export function holdersOf(access: Access, siteWide: boolean, now: number): ReadonlyMap<string, Path> {
-  if (siteWide) return reach(access.graph, SELF, now, (grant) => countsIn(grant, null));
-  return (now === -Infinity ? access.everHeld : access.effective(() => now)).holders;
+export function holdersOf(access: Access, paths: Paths, now: number): ReadonlyMap<string, Path> {
+  if (paths === 'siteWide')
+    return reach(access.graph, SELF, now, (grant) => isActive(grant) && countsIn(grant, null));
+  if (now === -Infinity) return access.everHeld.holders;
+  const effective = access.effective(() => now);
+  return paths === 'all' ? effective.holdersAgainst : effective.holders;
 }
 
 /** Every unexpired grant and denial that the graph leads to, with where it counts. A role on an entity is spelled out. */
@@ -77,7 +94,7 @@ export function* listHeld(
       .flatMap((holder) => graph.get(holder) ?? [])
       .flatMap((contents) => contents.all())
       .filter((grant) => isLive(grant, now));
-  for (const grant of heldBy(holdersOf(access, false, now).keys())) {
+  for (const grant of heldBy(holdersOf(access, 'active', now).keys())) {
     const { on, target } = grant;
     yield { grant, on };
     if (!on || target.kind !== 'role') continue;
@@ -105,12 +122,12 @@ class Search {
   }
 
   path(effect: Effect, now: number): Path | undefined {
-    const isSiteWide = effect === 'allow' && this.question.siteWide === true;
+    const paths = pathsFor(this.question, effect);
     const counts = (grant: HeldGrant): boolean =>
-      isLive(grant, now) && (!isSiteWide || countsIn(grant, null));
+      isLive(grant, now) && (paths !== 'siteWide' || countsIn(grant, null));
     const answers = (grant: HeldGrant): boolean => counts(grant) && applies(grant, this.#scope, effect);
     const { graph } = this.access;
-    const holders = holdersOf(this.access, isSiteWide, now);
+    const holders = holdersOf(this.access, paths, now);
 
     for (const [holder, path] of holders) {
       const grant =

@@ -35,6 +35,8 @@ export interface HeldGrant {
   /** In epoch milliseconds; Infinity for never. */
   readonly expiresAt: number;
   readonly limit: Limit | null;
+  /** A membership of the group of a soft-deleted record. A path through it counts only against the performer. */
+  readonly isDormant?: boolean;
 }
 
 /** Grants in order, from the performer to what is held. */

@@ -6,6 +6,8 @@ import { isHolderKind } from './kinds';
 export interface Ancestor extends EntityKey {
   /** So it is for one in another tenant, and for every ancestor of a whole type. */
   readonly deniesOnly?: boolean | undefined;
+  /** The ancestor that it holds on a shortest way down, unless it holds the record itself. */
+  readonly holds?: Ancestor | undefined;
 }
 
 /** Where something is asked about: in general, on a whole type, or on a record. */
@@ -23,6 +25,11 @@ export function countsIn(grant: HeldGrant, tenant: string | null): boolean {
 
 export function isLive(grant: HeldGrant, now: number): boolean {
   return grant.expiresAt > now;
+}
+
+/** All but a dormant membership are. A path that allows something has to be so at every step. */
+export function isActive(grant: HeldGrant): boolean {
+  return grant.isDormant !== true;
 }
 
 /** Its holder has all that its target holds. */
@@ -58,12 +65,12 @@ export function applies(grant: HeldGrant, scope: Scope, effect: Effect): boolean
   return !scope.entityKey || effect === 'deny' || scope.isCovered === true || isOfEverything;
 }
 
-/** The holders that can be reached from `start`, each with a shortest path of unexpired grants. */
+/** The holders that can be reached from `start`, each with a shortest path of unexpired grants that `follows` accepts. */
 export function reach(
   graph: GrantGraph,
   start: string,
   now: number,
-  follows: (grant: HeldGrant) => boolean = () => true,
+  follows: (grant: HeldGrant) => boolean = isActive,
 ): Map<string, Path> {
   const paths = new Map<string, Path>([[start, []]]);
   // A Map's iteration includes what is added during it, which makes this a breadth-first walk.

@@ -1,4 +1,5 @@
 import type { EntityKey } from '../access/grant';
+import type { Ancestor } from '../access/meaning';
 
 /** A record as the search for ancestors finds it. */
 export interface Relative {
@@ -12,14 +13,6 @@ export interface Relative {
 
 /** By the place of a parent key that was changed, what it would lead to once saved. */
 export type UnsavedParents = ReadonlyMap<number, readonly EntityKey[]>;
-
-/** A record, or for a whole type a type, whose grants and denials count for one beneath it. */
-export interface Ancestor extends EntityKey {
-  /** It is in another tenant, or every way to it leads through one. */
-  readonly deniesOnly: boolean;
-  /** The ancestor that it holds on a shortest way down, unless it holds the record itself. */
-  readonly holds?: Ancestor | undefined;
-}
 
 export const textOfKey = ({ type, id }: EntityKey): string => JSON.stringify([type, id]);
 

@@ -3,7 +3,7 @@ import { show, suggestion } from '../../base/arguments';
 import { RuleError } from '../../base/errors';
 import type { Rows } from './row-filter';
 import { conditionsOf, scopeOf, unhonouredPartOf } from './scopes';
-import { fieldOf, tableNameOf } from './table';
+import { fieldOf, realTableOf } from './table';
 
 /** What Sequelize's four kinds of association have, beyond the type that they share. Keys are attributes. */
 export interface KnownAssociation extends Association {
@@ -61,7 +61,7 @@ function hop(
     from: fieldOf(...from),
     to: fieldOf(model, key),
     model,
-    rows: { table: tableNameOf(model), ...(conditions.length > 0 && { scope: { model, conditions } }) },
+    rows: { table: realTableOf(model), ...(conditions.length > 0 && { scope: { model, conditions } }) },
     scope,
     kind: association.associationType,
   };

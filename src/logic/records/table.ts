@@ -4,6 +4,7 @@ import { InvalidArgumentError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
 import { columnType } from './column-types';
 import type { ColumnType } from './column-types';
+import { realName } from './real-name';
 
 export interface TableName {
   readonly schema?: string | undefined;
@@ -28,6 +29,12 @@ export function tableNameOf(model: ModelStatic<Model>): TableName {
   return typeof name === 'string' ? { tableName: name } : { schema: name.schema, tableName: name.tableName };
 }
 
+/** As PostgreSQL has it, for SQL that quotes every name. */
+export function realTableOf(model: ModelStatic<Model>): TableName {
+  const { schema, tableName } = tableNameOf(model);
+  return { ...(schema && { schema: realName(model, schema) }), tableName: realName(model, tableName) };
+}
+
 export function typeName({ schema, tableName }: TableName): string {
   const parts = schema && schema !== 'public' ? [schema, tableName] : [tableName];
   const type = parts.map((part) => (part.includes('.') ? `"${part}"` : part)).join('.');
@@ -47,7 +54,7 @@ export function parseTypeName(type: string): TableName {
 
 /** The column that holds an attribute. */
 export function fieldOf(model: ModelStatic<Model>, attribute: string): string {
-  return model.getAttributes()[attribute]?.field ?? attribute;
+  return realName(model, model.getAttributes()[attribute]?.field ?? attribute);
 }
 
 export function columnOf(model: ModelStatic<Model>, attribute: string): Column {

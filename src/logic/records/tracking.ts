@@ -4,6 +4,7 @@ import { InvalidArgumentError } from '../../base/errors';
 import { isModelClass, modelOf } from './entity';
 import { checkParentNames, parentKeysFrom } from './parents';
 import type { Parent, ParentKey } from './parents';
+import { softDeletionOf } from './soft-deletion';
 import { columnOf, keyColumnOf, tableNameOf, tableOf, typeName } from './table';
 import type { Column, Table } from './table';
 import { reachableFrom } from './walk';
@@ -19,6 +20,13 @@ export interface TenantTable extends Table {
   readonly tenant: Column;
   /** The model that was tracked. There is none for a table that is known only from the database. */
   readonly model?: ModelStatic<Model>;
+}
+
+/** A table as another program tracked it. */
+export interface StoredTable {
+  readonly table: Table;
+  readonly tenant: Column | undefined;
+  readonly parents: readonly ParentKey[];
 }
 
 export function checkModel(call: string, model: unknown, sequelize: unknown): void {
@@ -42,6 +50,8 @@ export class Tracking {
     string,
     { readonly names: string; readonly find: () => readonly ParentKey[] }
   >();
+  /** The models that were given to `track`. */
+  readonly #models = new Map<string, ModelStatic<Model>>();
   readonly #parents = new Map<string, readonly Parent[]>();
 
   add(model: ModelStatic<Model>, options: TrackOptions): Table {
@@ -49,11 +59,13 @@ export class Tracking {
     const table = tableOf(model);
     const parents = 'parent' in options ? checkParentNames(options.parent) : undefined;
     const names = parents?.map(show).join(', ');
+    const tenant =
+      'tenant' in options && keyColumnOf(model, checkName('The tenant attribute', options.tenant));
+    this.#dropStored(table.type);
     const earlierNames = this.#parentKeys.get(table.type)?.names;
     if (names !== undefined && earlierNames !== undefined && names !== earlierNames)
       throw new InvalidArgumentError(`${model.name} is already tracked with the parent ${earlierNames}.`);
-    if ('tenant' in options) {
-      const tenant = keyColumnOf(model, checkName('The tenant attribute', options.tenant));
+    if (tenant) {
       const earlier = this.withTenant.get(table.type)?.tenant;
       if (earlier && earlier.field !== tenant.field) {
         throw new InvalidArgumentError(
@@ -63,24 +75,36 @@ export class Tracking {
       this.withTenant.set(table.type, { ...table, tenant, model });
     }
     if (parents && names !== undefined) {
-      const find = (): ParentKey[] => parentKeysFrom(model, parents, (type) => this.tables.has(type));
+      const find = (): ParentKey[] => parentKeysFrom(model, parents, (type) => this.#models.has(type));
       this.#parentKeys.set(table.type, { names, find });
       this.#parents.delete(table.type);
     }
     this.tables.set(table.type, table);
+    if (!this.#models.has(table.type) || softDeletionOf(model)) this.#models.set(table.type, model);
     return table;
   }
 
-  /** Takes in what an app tracked, for a program that does not have its models. */
-  addStored(table: Table, tenant: Column | undefined, parents: readonly ParentKey[]): void {
-    this.tables.set(table.type, table);
-    if (tenant) this.withTenant.set(table.type, { ...table, tenant });
-    else this.withTenant.delete(table.type);
-    this.#parentKeys.set(table.type, {
-      names: parents.map(({ association }) => show(association)).join(', '),
-      find: () => parents,
-    });
+  /** What this program has tracked itself. */
+  declared(): [Table, ModelStatic<Model>][] {
+    return [...this.#models.values()].map((model) => [tableOf(model), model]);
+  }
+
+  /** Takes in what the app tracked elsewhere. Of a table that this program tracks itself, its own word stands. */
+  setStored(stored: readonly StoredTable[]): void {
+    for (const type of this.tables.keys()) this.#dropStored(type);
+    const others = stored.filter(({ table }) => !this.#models.has(table.type));
+    for (const { table } of others) this.tables.set(table.type, table);
+    for (const { table, tenant, parents } of others) {
+      if (tenant) this.withTenant.set(table.type, { ...table, tenant });
+      const keys = parents.filter(({ type }) => this.tables.has(type));
+      if (keys.length > 0) this.#parentKeys.set(table.type, { names: '', find: () => keys });
+    }
     this.#parents.clear();
+  }
+
+  #dropStored(type: string): void {
+    if (this.#models.has(type)) return;
+    for (const byType of [this.tables, this.withTenant, this.#parentKeys, this.#parents]) byType.delete(type);
   }
 
   parentKeysOf(type: string): readonly ParentKey[] {

@@ -51,5 +51,6 @@ export function isSiteWide(mode: Mode): boolean {
 }
 
 export function questionOf(rule: Leaf & { type: 'holds' }, mode: Mode): Question {
+  if (mode.negated) return { kind: rule.kind, name: rule.name, negated: true };
   return isSiteWide(mode) ? { kind: rule.kind, name: rule.name, siteWide: true } : rule;
 }

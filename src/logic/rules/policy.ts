@@ -4,7 +4,7 @@ import type { Entity } from '../records/types';
 import { opaqueReference, toEntityOperand } from './operand';
 import type { Loader, Operand } from './operand';
 import { build, toRule } from './rule';
-import type { Definition, Rule, RuleNode, Rules } from './rule';
+import type { Definition, Rule, RuleNode } from './rule';
 
 declare const referent: unique symbol;
 
@@ -21,8 +21,11 @@ export type Policy<T extends Entity = Entity> = {
 
 const definitions = new WeakMap<object, Definition>();
 
-/** Makes a policy from a function that gives the rules for an entity. */
-export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T>) => Rules): Policy<T> {
+/**
+ * Makes a policy from a function that gives the rules for an entity. Anything but rules is a `RuleError` when the policy
+ * is applied: were TypeScript to check the result, a policy could not name itself without a type annotation.
+ */
+export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T>) => void): Policy<T> {
   if (typeof rulesFor !== 'function')
     throw new RuleError(`policy() needs a function, but got ${show(rulesFor)}.`);
   const made: Policy<T> = (entity, ...extra: unknown[]) => {
@@ -31,7 +34,7 @@ export function policy<T extends Entity = Entity>(rulesFor: (entity: Reference<T
       throw new RuleError('A policy is no middleware. Write authorize(thePolicy(record(Model))).');
     return applyPolicy(made, toEntityOperand('a policy', entity));
   };
-  definitions.set(made, rulesFor);
+  definitions.set(made, rulesFor as unknown as Definition);
   return made;
 }
 

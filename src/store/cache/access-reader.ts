@@ -8,6 +8,7 @@ import type { GrantRow } from '../decisions/grant-rows';
 import type { SqlRunner } from '../connection/sql-runner';
 import { readSnapshot } from '../decisions/snapshot';
 import type { Snapshot, Whom } from '../decisions/snapshot';
+import type { TableInquiry } from '../decisions/table-facts';
 import { SharedParts } from './shared-parts';
 
 export interface Reading {
@@ -22,6 +23,9 @@ export interface Reading {
  */
 export class AccessReader {
   #shared: SharedParts | undefined;
+
+  /** What is known of the app's tables is renewed with the catalogue, and so before anyone is judged by that. */
+  constructor(private readonly inquire: () => TableInquiry) {}
 
   /** Undefined if there is no such performer, or no such live user. */
   async read(runner: SqlRunner, whom: Whom, tenant: string | null): Promise<Reading | undefined> {
@@ -42,10 +46,13 @@ export class AccessReader {
       }
     }
 
+    const inquiry = this.inquire();
     const snapshot = await readSnapshot(runner, whom, tenant, {
       catalogue: shared?.catalogue.revision ?? '',
       parts: [...known.keys()],
+      tables: inquiry.names,
     });
+    if (snapshot.tables) inquiry.learn(snapshot.tables);
     if (this.#shared?.catalogue.revision === snapshot.catalogueRevision) shared = this.#shared;
     else if (snapshot.catalogue)
       shared = new SharedParts(new Catalogue(snapshot.catalogueRevision, snapshot.catalogue));

@@ -5,6 +5,7 @@ import type { ListenerState } from '../../base/diagnostics';
 import type { MaybePromise } from '../../base/maybe-promise';
 import type { Database } from '../connection/database';
 import type { WantedUser } from '../decisions/snapshot';
+import type { TableInquiry } from '../decisions/table-facts';
 import { AccessReader } from './access-reader';
 import { Cache } from './cache';
 import type { UserAccess } from './cache';
@@ -31,7 +32,7 @@ const VISITOR = '';
 
 /** Where loads get a performer's access: from the cache when that is provably current, else from the database. */
 export class AccessSource {
-  readonly #reader = new AccessReader();
+  readonly #reader: AccessReader;
   readonly #cache: Cache;
   readonly #freshness: Freshness | undefined;
   #hits = 0;
@@ -40,7 +41,9 @@ export class AccessSource {
   constructor(
     private readonly db: Database,
     size: number | false,
+    inquire: () => TableInquiry,
   ) {
+    this.#reader = new AccessReader(inquire);
     this.#cache = new Cache(size || 1, db.idType === 'integer' ? Number : String);
     if (size === false) return;
     const freshness = (this.#freshness = new Freshness(db, this.#cache));

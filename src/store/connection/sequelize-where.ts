@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { Op } from 'sequelize';
 import type { Model, ModelStatic, WhereOptions } from 'sequelize';
 import { isPlainObject } from '../../base/arguments';
+import { bracketBesideFilters } from './bracketing';
 import { quoteText } from './quote';
 import type { Row } from './row';
 import { scopeWhereOf } from './sequelize-internals';
@@ -61,6 +62,7 @@ export function whereSql(model: ModelStatic<Model>, where: unknown, alias: strin
  * goes under a key that nothing else has: it replaces nothing, and nothing replaces it.
  */
 export function toWhere(model: ModelStatic<Model>, conditionOn: (row: Row) => Sql): WhereOptions {
+  if (model.sequelize) bracketBesideFilters(model.sequelize, (value) => value instanceof DeferredCondition);
   const key = KEY_PREFIX + String(++keysMade);
   // A scope whose `where` is an array or a bare literal has no keys, and any `where` replaces it whole.
   const scope = scopeWhereOf(model);

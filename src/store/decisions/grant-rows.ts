@@ -17,6 +17,7 @@ export type GrantRow = [
   limit: Limit | null,
   /** Of a group that is the target. */
   address?: string | null,
+  isDormant?: boolean | null,
 ];
 
 const FIELDS = `
@@ -31,7 +32,7 @@ export const GRANT_ROW = `json_build_array(${FIELDS})`;
 /** The same, with the address. */
 export function grantRow(schema: Sql): Sql {
   return sql`json_build_array(${sql.raw(FIELDS)},
-    CASE WHEN g.group_id IS NOT NULL THEN (SELECT address FROM ${schema}.groups WHERE id = g.group_id) END)`;
+    CASE WHEN g.group_id IS NOT NULL THEN (SELECT address FROM ${schema}.groups WHERE id = g.group_id) END, g.is_dormant)`;
 }
 
 /** Whether the grant called `g` counts in a tenant, given as SQL that is empty text for none. */
@@ -50,7 +51,7 @@ function toNamed(catalogue: Catalogue, key: string, address: string | null | und
 }
 
 export function toHeldGrant(catalogue: Catalogue, row: GrantRow): HeldGrant {
-  const [key, effect, type, id, tenant, expiresAt, limit, address] = row;
+  const [key, effect, type, id, tenant, expiresAt, limit, address, isDormant] = row;
   return {
     target: toNamed(catalogue, key, address),
     effect,
@@ -58,5 +59,6 @@ export function toHeldGrant(catalogue: Catalogue, row: GrantRow): HeldGrant {
     tenant,
     expiresAt: Number(expiresAt ?? Infinity),
     limit,
+    ...(isDormant && { isDormant }),
   };
 }

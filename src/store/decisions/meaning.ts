@@ -17,6 +17,10 @@ export function isLive(now: number): Sql {
   return sql`(g.expires_at IS NULL OR g.expires_at > ${new Date(now)}::timestamptz)`;
 }
 
+export function isActive(): Sql {
+  return sql`NOT g.is_dormant`;
+}
+
 /** Its target is of one of these kinds. The range decides nothing: it lets an index skip a holder's other grants. */
 export function leadsTo(kinds: readonly TargetKind[]): Sql {
   const sorted = [...kinds].sort();

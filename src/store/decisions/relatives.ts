@@ -1,6 +1,7 @@
 import type { EntityKey } from '../../logic/access/grant';
 import { ancestorsAbove, textOfKey, typesAbove } from '../../logic/records/ancestors';
-import type { Ancestor, Relative } from '../../logic/records/ancestors';
+import type { Ancestor } from '../../logic/access/meaning';
+import type { Relative } from '../../logic/records/ancestors';
 import type { Parent } from '../../logic/records/parents';
 import type { Table } from '../../logic/records/table';
 import type { Tracking } from '../../logic/records/tracking';

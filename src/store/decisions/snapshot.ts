@@ -10,6 +10,9 @@ import type { LinkRow } from '../tables/links';
 import { grantRow } from './grant-rows';
 import type { GrantRow } from './grant-rows';
 import { countsIn, leadsTo, reach } from './meaning';
+import { tableFactsSql } from './table-facts';
+import type { TableFacts } from './table-facts';
+import type { TableName } from '../../logic/records/table';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { schemaStateSql } from '../connection/schema-state';
@@ -51,12 +54,16 @@ export interface Snapshot {
   readonly parts: Part[];
   readonly catalogueRevision: string;
   readonly catalogue?: CatalogueRows | null;
+  /** They come with the catalogue. */
+  readonly tables?: TableFacts | null;
 }
 
 /** The revisions that the caller has at hand, and need not be sent. */
 export interface Known {
   readonly catalogue: string;
   readonly parts: readonly string[];
+  /** The tables whose column types are wanted, should the catalogue be sent. */
+  readonly tables: readonly TableName[];
 }
 
 const BUILT_IN = { performer: [SIGNED_IN, PUBLIC].map(addressOf), visitor: [addressOf(PUBLIC)] };
@@ -95,7 +102,8 @@ function snapshotSql(runner: SqlRunner, whom: Whom, tenant: string | null, known
         (SELECT json_agg(${grantRow(schema)}) ${ofPart}) END`
     : sql.empty;
   const catalogue = known
-    ? sql`, 'catalogue', CASE WHEN catalogue <> ${known.catalogue} THEN json_build_object(${sql.join(names)}) END`
+    ? sql`, 'catalogue', CASE WHEN catalogue <> ${known.catalogue} THEN json_build_object(${sql.join(names)}) END,
+      'tables', CASE WHEN catalogue <> ${known.catalogue} THEN ${tableFactsSql(schema, known.tables)} END`
     : sql.empty;
   // More than passesOn(): expired grants explain a refusal, and a role on a whole type is answered from memory.
   const follows = sql`g.on_id IS NULL AND ${countsIn(tenant)} AND ${leadsTo(BUNDLE_KINDS)}`;

@@ -1,5 +1,5 @@
-import type { AttachedModel } from '../../logic/records/attached';
 import type { ParentKey } from '../../logic/records/parents';
+import type { SoftDeletion } from '../../logic/records/soft-deletion';
 import type { Column, TableName } from '../../logic/records/table';
 
 /** What the app's code says about one of its tables. */
@@ -11,12 +11,14 @@ export interface Declaration extends TableName {
   readonly attached?: {
     readonly performerColumn: string | undefined;
     /** Null if users are not soft-deleted, and undefined if that is not known. */
-    readonly deleted: AttachedModel['deleted'] | null;
+    readonly deleted: SoftDeletion | undefined | null;
     /** Users whose performer was deleted get a new one. */
     readonly fillsEmptyLinks?: boolean;
   };
   readonly tracked?: {
     readonly tenant: Column | undefined;
+    /** Null if records are not soft-deleted. */
+    readonly deleted?: SoftDeletion | null;
     readonly parents: readonly ParentKey[] | undefined;
   };
 }

@@ -3,7 +3,7 @@ import type { Sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 import type { Relation } from './catalogue';
 import type { AppTable } from './registry';
-import { keyOfRow } from './row-sql';
+import { isRowDeleted, keyOfRow } from './row-sql';
 
 const tableSql = ({ schema, tableName }: Relation): Sql => sql.identifier(schema, tableName);
 const keySql = (relation: Relation, columns: readonly string[]): Sql =>
@@ -132,6 +132,34 @@ function strayGroups(
   return sql`SELECT g.on_id AS id, ${tenant} AS tenant FROM ${schema}.groups g
     JOIN ${tableSql(relation)} r ON ${keySql(relation, keyColumns)} = g.on_id
     WHERE g.on_type = ${type} AND g.tenant IS DISTINCT FROM ${tenant}`;
+}
+
+/** The groups that are dormant though their record is not soft-deleted, or the other way round. */
+function outOfStep({ schema }: SqlRunner, table: AppTable, relation: Relation): Sql {
+  const isDeleted = sql.raw(isRowDeleted(table));
+  return sql`SELECT g.on_id AS id, ${isDeleted} AS is_deleted FROM ${schema}.groups g
+    JOIN ${tableSql(relation)} r ON ${keySql(relation, table.keyColumns)} = g.on_id
+    WHERE g.on_type = ${table.type} AND g.is_dormant <> ${isDeleted}`;
+}
+
+export async function countGroupsOutOfStep(
+  runner: SqlRunner,
+  table: AppTable,
+  relation: Relation,
+): Promise<number> {
+  const { count } = await runner.withoutJit().row<{ count: number }>(sql`
+    SELECT CASE WHEN EXISTS (SELECT FROM ${runner.schema}.groups WHERE on_type = ${table.type})
+      THEN (SELECT count(*)::integer FROM (${outOfStep(runner, table, relation)}) found) ELSE 0 END AS count`);
+  return count;
+}
+
+export async function bringGroupsInStep(
+  runner: SqlRunner,
+  table: AppTable,
+  relation: Relation,
+): Promise<void> {
+  await runner.rows(sql`
+    SELECT count(${runner.schema}.follow_deletion(${table.type}, id, is_deleted)) FROM (${outOfStep(runner, table, relation)} FOR SHARE OF r) found`);
 }
 
 export async function countStrayGroups(

@@ -7,7 +7,14 @@ import { amount, doctorCommand, findingsAbout } from './findings';
 import type { Finding, Plan, Planning } from './findings';
 import { ensureIndex } from './indexes';
 import { TableLinks } from './link-repair';
-import { countOrphans, countStrayGroups, forgetOrphans, moveStrayGroups } from './record-repair';
+import {
+  bringGroupsInStep,
+  countGroupsOutOfStep,
+  countOrphans,
+  countStrayGroups,
+  forgetOrphans,
+  moveStrayGroups,
+} from './record-repair';
 import type { AppTable } from './registry';
 
 interface Rows {
@@ -173,6 +180,21 @@ async function groupRepairs({ steps }: Planning, { table, relation }: Rows): Pro
   return [{ finding, run }];
 }
 
+async function dormancyRepairs({ steps }: Planning, { table, relation }: Rows): Promise<Repair[]> {
+  const count = await countGroupsOutOfStep(steps.runner, table, relation);
+  if (count === 0) return [];
+  const finding = findingsAbout(table.type).repair(
+    'GROUP_DELETION_MISSED',
+    `The groups of ${amount(count, 'record')} in ${table.type} have missed a soft deletion or a restore.`,
+    'They follow their records.',
+  );
+  const run = () =>
+    steps.briefly(`update the groups of ${table.type}`, (runner) =>
+      bringGroupsInStep(runner, table, relation),
+    );
+  return [{ finding, run }];
+}
+
 /** Compares a table's rows with the links and grants. */
 export async function planRows(planning: Planning, rows: Rows): Promise<Plan> {
   const { table, relation, isWired, isSettled } = rows;
@@ -188,6 +210,8 @@ export async function planRows(planning: Planning, rows: Rows): Promise<Plan> {
     if (table.isAttached && (isWired || isThorough || mayRefuse))
       repairs.push(...(await linkRepairs(planning, rows)));
     if (table.tenantColumn !== null) repairs.push(...(await groupRepairs(planning, rows)));
+    if (table.isTracked && table.keyColumns.length > 0)
+      repairs.push(...(await dormancyRepairs(planning, rows)));
     if (table.isTracked && isThorough) repairs.push(...(await recordRepairs(planning, rows)));
   }
   repairs.push(...indexRepairs(planning, rows));

@@ -28,7 +28,10 @@ export function keyOfRow(relation: Relation, columns: readonly string[]): string
 }
 
 /** Whether the row called `r` is soft-deleted. */
-export function isRowDeleted({ deletedColumn, deletedDefault }: AppTable): string {
+export function isRowDeleted({
+  deletedColumn,
+  deletedDefault,
+}: Pick<AppTable, 'deletedColumn' | 'deletedDefault'>): string {
   if (deletedColumn === null) return 'false';
   const column = `r.${quoteName(deletedColumn)}`;
   return deletedDefault === null

@@ -101,7 +101,10 @@ function onUpdate(wiring: Wiring): string {
     IF earlier.tenant IS DISTINCT FROM later.tenant AND ${isOrigin} THEN
       PERFORM ${s}.follow_tenant(${type}, later.id, later.tenant);
     END IF;
-    IF TG_WHEN = 'BEFORE' THEN RETURN NEW; END IF;
+    IF earlier.is_deleted <> later.is_deleted THEN
+      PERFORM ${s}.follow_deletion(${type}, later.id, later.is_deleted);
+    END IF;
+    IF TG_WHEN = 'BEFORE' OR ${String(!table.isAttached)} THEN RETURN NEW; END IF;
     -- Only link() of the first version changes a copy ahead of its link.
     IF earlier.copy IS DISTINCT FROM later.copy AND current_setting('terminator.linking', true) = 'on'
       AND current_setting('terminator.copying', true) IS DISTINCT FROM 'on' THEN

@@ -119,10 +119,9 @@ export function wantedTable(
     );
     return null;
   };
-  const deleted =
-    attached?.deleted === undefined
-      ? { column: known.deletedColumn, default: known.deletedDefault }
-      : attached.deleted;
+  // Of a table with users, only the attached model's word counts.
+  const said = attached || known.isAttached ? attached?.deleted : tracked?.deleted;
+  const deleted = said === undefined ? { column: known.deletedColumn, default: known.deletedDefault } : said;
 
   const table: AppTable = {
     ...known,
@@ -139,7 +138,7 @@ export function wantedTable(
     ),
     isAttached: known.isAttached || attached !== undefined,
     performerColumn: copy.name,
-    deletedColumn: ifPresent(deleted?.column, 'should mark its soft-deleted users'),
+    deletedColumn: ifPresent(deleted?.column, 'should mark its soft-deleted rows'),
     deletedDefault: deleted?.default ?? null,
   };
   return { table, findings };

@@ -80,7 +80,7 @@ async function readReached(runner: SqlRunner, start: Sql, reading: Reading): Pro
   const { reached } = await runner.withoutJit().row<{
     reached: {
       starts: string[];
-      grants: [holder: string, id: string, version: string, grant: GrantRow][];
+      grants: [holder: string, id: string, version: string, grant: GrantRow, isDormant: boolean][];
       names: NameRow[];
     };
   }>(sql`
@@ -88,7 +88,7 @@ async function readReached(runner: SqlRunner, start: Sql, reading: Reading): Pro
     holders AS MATERIALIZED (${reach(schema, sql`SELECT holder FROM starts`, follows)}),
     found AS MATERIALIZED (
       SELECT g.* FROM holders h, LATERAL (
-        SELECT g.target, json_build_array(g.holder, g.id::text, g.xmin::text, ${sql.raw(GRANT_ROW)}) AS held
+        SELECT g.target, json_build_array(g.holder, g.id::text, g.xmin::text, ${sql.raw(GRANT_ROW)}, g.is_dormant) AS held
         FROM ${schema}.grants g
         WHERE g.holder = h.holder AND ${counts(reading)} AND (g.on_id IS NULL OR ${wantedOnRecords(schema, reading)})
         OFFSET 0
@@ -101,7 +101,13 @@ async function readReached(runner: SqlRunner, start: Sql, reading: Reading): Pro
 
   const names = new Map(reached.names.map((row) => [row[0], toNamed(row)]));
   const grants = new Map<string, VersionedGrant[]>();
-  for (const [holder, id, version, [key, effect, type, onId, tenant, expiresAt, limit]] of reached.grants) {
+  for (const [
+    holder,
+    id,
+    version,
+    [key, effect, type, onId, tenant, expiresAt, limit],
+    isDormant,
+  ] of reached.grants) {
     const grant = {
       target: names.get(key) as Named,
       effect,
@@ -109,6 +115,7 @@ async function readReached(runner: SqlRunner, start: Sql, reading: Reading): Pro
       tenant,
       expiresAt: Math.floor(Number(expiresAt ?? Infinity)),
       limit,
+      isDormant,
       row: { id, version },
     };
     if (!grants.get(holder)?.push(grant)) grants.set(holder, [grant]);

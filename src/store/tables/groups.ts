@@ -5,6 +5,7 @@ import type { TableName } from '../../logic/records/table';
 import { quoteTable } from '../connection/quote';
 import { sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
+import { isRowDeleted } from '../schema/row-sql';
 
 export interface StoredGroup {
   readonly id: string;
@@ -29,6 +30,8 @@ export interface NewGroup {
   readonly group: GroupInfo;
   /** That of the group's record. */
   readonly tenant?: string | null | undefined;
+  /** The group's record is soft-deleted. */
+  readonly isDormant?: boolean;
   /** For display. Undefined leaves the stored one as it is. */
   readonly name?: string | null | undefined;
 }
@@ -37,26 +40,27 @@ export interface NewGroup {
 export async function putGroups(runner: SqlRunner, groups: readonly NewGroup[]): Promise<number> {
   if (groups.length === 0) return 0;
   const { schema } = runner;
-  const given = groups.map(({ group, tenant = group.tenant, name }) => ({
+  const given = groups.map(({ group, tenant = group.tenant, name, isDormant = false }) => ({
     address: addressOf(group),
     identifier: group.record ? null : group.name,
     on_type: group.record?.type,
     on_id: group.record?.id,
     tenant,
     name,
+    is_dormant: isDormant,
     has_name: name !== undefined,
   }));
   // NOT EXISTS spares the sequence, as it does for definitions.
   const added = await runner.rows(sql`
     WITH input AS (
       SELECT * FROM json_to_recordset(${JSON.stringify(given)}::json)
-        given (address text, identifier text, on_type text, on_id text, tenant text, name text, has_name boolean)
+        given (address text, identifier text, on_type text, on_id text, tenant text, name text, is_dormant boolean, has_name boolean)
     ), renamed AS (
       UPDATE ${schema}.groups d SET name = input.name FROM input
       WHERE d.address = input.address AND has_name AND d.name IS DISTINCT FROM input.name
     )
-    INSERT INTO ${schema}.groups (identifier, on_type, on_id, tenant, name)
-    SELECT identifier, on_type, on_id, tenant, name FROM input
+    INSERT INTO ${schema}.groups (identifier, on_type, on_id, tenant, name, is_dormant)
+    SELECT identifier, on_type, on_id, tenant, name, is_dormant FROM input
     WHERE NOT EXISTS (SELECT FROM ${schema}.groups d WHERE d.address = input.address OFFSET 0)
     ORDER BY address ON CONFLICT DO NOTHING RETURNING true`);
   return added.length;
@@ -86,22 +90,39 @@ export async function someGroupNames(runner: SqlRunner, tenant: string | null): 
 export interface RecordTable extends TableName {
   readonly keyColumn: string;
   readonly tenantColumn: string | null;
+  readonly deletedColumn: string | null;
+  readonly deletedDefault: string | null;
 }
 
-/** The tenant of each of these records that exists. With `lock`, both facts hold until the transaction ends. */
-export async function readTenants(
+export interface RecordState {
+  readonly tenant: string | null;
+  readonly isDeleted: boolean;
+}
+
+/** By id, for each of these records that exists. With `lock`, all of it holds until the transaction ends. */
+export async function readRecordStates(
   runner: SqlRunner,
   table: RecordTable,
   ids: readonly string[],
   { lock = false } = {},
-): Promise<Map<string, string | null>> {
+): Promise<Map<string, RecordState>> {
   const key = sql.identifier(table.keyColumn);
   const tenant = table.tenantColumn === null ? sql`NULL` : sql.identifier(table.tenantColumn);
-  const locking = table.tenantColumn === null ? sql`FOR KEY SHARE` : sql`FOR SHARE`;
-  const rows = await runner.rows<{ id: string; tenant: string | null }>(sql`
-    SELECT ${key}::text AS id, ${tenant}::text AS tenant FROM ${sql.raw(quoteTable(table))}
-    WHERE ${key} = ANY (${ids}) ${lock ? locking : sql.empty}`);
-  return new Map(rows.map(({ id, tenant }) => [id, tenant]));
+  const locking = (table.tenantColumn ?? table.deletedColumn) === null ? sql`FOR KEY SHARE` : sql`FOR SHARE`;
+  const rows = await runner.rows<RecordState & { id: string }>(sql`
+    SELECT ${key}::text AS id, ${tenant}::text AS tenant, ${sql.raw(isRowDeleted(table))} AS "isDeleted"
+    FROM ${sql.raw(quoteTable(table))} r WHERE ${key} = ANY (${ids}) ${lock ? locking : sql.empty}`);
+  return new Map(rows.map(({ id, ...state }) => [id, state]));
+}
+
+/** The tenant of each of these records that exists. */
+export async function readTenants(
+  runner: SqlRunner,
+  table: RecordTable,
+  ids: readonly string[],
+): Promise<Map<string, string | null>> {
+  const states = await readRecordStates(runner, table, ids);
+  return new Map([...states].map(([id, { tenant }]) => [id, tenant]));
 }
 
 /** False if the tenant had no grant, group or usage. */

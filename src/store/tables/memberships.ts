@@ -6,7 +6,7 @@ import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { keySql } from '../connection/sql-runner';
 import type { SqlRunner } from '../connection/sql-runner';
-import { countsIn, idsAmong, isLive, passesOn, reach, reachBack } from '../decisions/meaning';
+import { countsIn, idsAmong, isActive, isLive, passesOn, reach, reachBack } from '../decisions/meaning';
 import type { PerformerInfo } from '../decisions/who-can';
 
 /** Which memberships count. */
@@ -27,7 +27,7 @@ export interface ListedGroup {
 }
 
 const isMembership = ({ tenant }: MembershipScope): Sql =>
-  sql`${passesOn(['group'])} AND ${countsIn(tenant)} AND ${isLive(Date.now())}`;
+  sql`${passesOn(['group'])} AND ${countsIn(tenant)} AND ${isLive(Date.now())} AND ${isActive()}`;
 
 const isAfter = (column: Sql, { after }: Slice): Sql =>
   after === null ? sql`TRUE` : sql`${column} > ${after}`;
@@ -72,7 +72,7 @@ export function listMemberPerformers(
       SELECT DISTINCT member.id FROM unnest(${scope.nested ? sql`${own} || ${within}` : own}) each (id), LATERAL (
         SELECT DISTINCT g.holder_performer_id AS id FROM ${schema}.grants g
         WHERE g.group_id = each.id AND g.holder_performer_id IS NOT NULL AND ${isAfter(sql`g.holder_performer_id`, slice)}
-          AND ${countsIn(scope.tenant)} AND ${isLive(Date.now())}
+          AND ${countsIn(scope.tenant)} AND ${isLive(Date.now())} AND ${isActive()}
         ORDER BY 1 LIMIT ${slice.count}
       ) member ORDER BY 1 LIMIT ${slice.count}
     ))

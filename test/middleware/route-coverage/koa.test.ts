@@ -35,6 +35,25 @@ test('each route has its method, its full path and the rules of every guard on t
   ]);
 });
 
+test('allowPublic() that came with a nested router excuses no later route', () => {
+  const login = new Router().post('/login', handler).post('/reset', allowPublic(), handler);
+  const router = new Router().use('/api', allowPublic(), login.routes()).get('/api/secrets', handler);
+  router.use(allowPublic(), new Router().get('/help', handler).routes()).get('/later', handler);
+  expect(statuses(appWith(router))).toEqual([
+    'POST /api/login unguarded',
+    'POST /api/reset public',
+    'GET /api/secrets unguarded',
+    'GET /help unguarded',
+    'GET /later unguarded',
+  ]);
+});
+
+test('allowPublic() at the head of a router, without a path, opens that router alone', () => {
+  const open = new Router({ prefix: '/docs', sensitive: true }).use(allowPublic()).get('/a', handler);
+  const app = appWith(open).use(new Router().get('/docs/b', handler).routes());
+  expect(statuses(app)).toEqual(['GET /docs/a public', 'GET /docs/b unguarded']);
+});
+
 test('a guard after the handler does not count', () => {
   const router = new Router()
     .get('/a', handler, guard())

@@ -43,7 +43,7 @@ export class HolderQuestions {
     private readonly now: number,
   ) {}
 
-  of({ kind, name, siteWide }: Question, entityKey: EntityKey | undefined): Audience {
+  of({ kind, name, siteWide, negated }: Question, entityKey: EntityKey | undefined): Audience {
     const { access, tenant } = this.state;
     const { catalogue } = access;
     // As in a check, nobody has what was never defined.
@@ -51,7 +51,16 @@ export class HolderQuestions {
     const targets = catalogue.targets(kind, name);
     const isCovered = kind === 'ability' && entityKey !== undefined && catalogue.covers(name, entityKey.type);
     const holders = (effect: Effect, within: string | null): Holders => {
-      const asked = { type: 'holders', targets, effect, tenant: within, entityKey, isCovered } as const;
+      const isAgainst = effect === 'deny' || negated === true;
+      const asked = {
+        type: 'holders',
+        targets,
+        effect,
+        isAgainst,
+        tenant: within,
+        entityKey,
+        isCovered,
+      } as const;
       if (entityKey) this.#asked.push(asked);
       return asked;
     };
@@ -66,7 +75,13 @@ export class HolderQuestions {
     const stored = await this.#groups.load(addressOf(group));
     if (stored) {
       const tenant = isSiteWide(mode) ? null : this.state.tenant;
-      return { type: 'holders', targets: [keyOf({ kind: 'group', id: stored.id })], effect: 'allow', tenant };
+      return {
+        type: 'holders',
+        targets: [keyOf({ kind: 'group', id: stored.id })],
+        effect: 'allow',
+        isAgainst: mode.negated,
+        tenant,
+      };
     }
     // Under `not`, a mistyped name would list everyone.
     if (mode.underNot && group.tenant === null && !group.record) throw await unknownGroup(this.runner, group);

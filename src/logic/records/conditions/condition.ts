@@ -70,6 +70,8 @@ export interface Match {
 
 /** What the database is asked about one record. */
 export interface MatchQuestion {
+  /** The answer from memory, while it is not known whether the columns are what the model says. */
+  readonly byDeclaredTypes?: boolean | undefined;
   readonly model: ModelStatic<Model>;
   readonly match: Match;
   /** Finds the stored row. Undefined for a new record. */

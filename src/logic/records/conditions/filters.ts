@@ -1,13 +1,19 @@
 import type { Model, ModelStatic } from 'sequelize';
 import { conditionFilter, joinFilters, negate } from '../row-filter';
 import type { Filter } from '../row-filter';
-import { isMissing, whereKnown } from './condition';
+import { cast, isMissing, whereKnown } from './condition';
 import type { Match, MatchQuestion } from './condition';
-import { columnTerm } from './value-types';
+import { columnTerm, namedType } from './value-types';
 
 /** The rows in which an attribute has this value, given as PostgreSQL reads it, or is NULL. */
 export function valueFilter(model: ModelStatic<Model>, attribute: string, text: string | null): Filter {
   const left = columnTerm(model, attribute);
+  return conditionFilter(text === null ? isMissing(left) : { type: 'in', left, values: [text] });
+}
+
+/** The same for a column that no model describes, by its text. */
+export function textFilter(field: string, text: string | null): Filter {
+  const left = cast({ kind: 'column', attribute: field, field, type: namedType('text') }, 'text');
   return conditionFilter(text === null ? isMissing(left) : { type: 'in', left, values: [text] });
 }
 

@@ -5,6 +5,7 @@ import { isRecord, modelOf, NamedEntity } from '../entity';
 import type { ColumnTerm, ColumnValue, Match, MatchQuestion } from './condition';
 import { matchesInMemory } from './in-memory';
 import { parseConditions } from './parse';
+import { areAsDeclared } from './real-types';
 import type { Bindings } from './terms';
 import { columnTerm } from './value-types';
 
@@ -110,5 +111,8 @@ export function judgeRecord(
   const unsaved = changed.length > 0 ? unsavedValues(entity, changed) : [];
   if (!unsaved) return undefined;
   const answer = match.mine.length === 0 ? matchesInMemory(match.condition, entity) : undefined;
-  return answer ?? { model, match, key: isNewRecord ? undefined : storedKeyOf(model, entity), unsaved };
+  const isSure = answer !== undefined && areAsDeclared(model, match.columns);
+  if (isSure) return answer;
+  const key = isNewRecord ? undefined : storedKeyOf(model, entity);
+  return { model, match, key, unsaved, ...(isSure === undefined && { byDeclaredTypes: answer }) };
 }

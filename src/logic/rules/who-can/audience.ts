@@ -27,6 +27,8 @@ export interface Holders extends Scope {
   readonly type: 'holders';
   readonly targets: readonly string[];
   readonly effect: Effect;
+  /** To be one of them counts against a performer, so dormant memberships lead here too. */
+  readonly isAgainst: boolean;
   readonly tenant: string | null;
 }
 
@@ -86,8 +88,8 @@ export function textOf(audience: Audience<unknown>): string | undefined {
 }
 
 /** Holders of one kind differ only in the records that they are about. */
-export function kindOf({ targets, effect, tenant, entityKey, isCovered }: Holders): string {
-  return JSON.stringify([targets, effect, tenant, entityKey !== undefined, isCovered === true]);
+export function kindOf({ targets, effect, isAgainst, tenant, entityKey, isCovered }: Holders): string {
+  return JSON.stringify([targets, effect, isAgainst, tenant, entityKey !== undefined, isCovered === true]);
 }
 
 /** The records and types whose grants count for some holders of one kind, each once. */

@@ -4,11 +4,12 @@ import type { Holders } from '../../../logic/rules/who-can/audience';
 import { sql } from '../../connection/sql';
 import type { Sql } from '../../connection/sql';
 import type { SqlRunner } from '../../connection/sql-runner';
-import { applies, carriesOver, countsIn, isLive, isOn, passesOn, reachBack } from '../meaning';
+import { applies, carriesOver, countsIn, isActive, isLive, isOn, passesOn, reachBack } from '../meaning';
 import { allPerformers } from './performer-set';
 import type { PerformerSet, Window } from './performer-set';
 
-const countsFor = ({ tenant }: Holders, now: number): Sql => sql`${countsIn(tenant)} AND ${isLive(now)}`;
+const countsFor = ({ tenant, isAgainst }: Holders, now: number): Sql =>
+  sql`${countsIn(tenant)} AND ${isLive(now)} AND ${isAgainst ? sql`TRUE` : isActive()}`;
 
 /** The grants on the records and types in question: of a target itself, or of a role that leads to one. */
 function placedGrants(schema: Sql, holders: Holders, now: number): Sql {

@@ -1,7 +1,7 @@
 import type { Model, ModelStatic } from 'sequelize';
 import { RuleError } from '../../../base/errors';
 import { LIMITS } from '../../../base/limits';
-import { fieldOf, tableNameOf } from '../../../logic/records/table';
+import { fieldOf, realTableOf } from '../../../logic/records/table';
 import type { Path, RowKey } from '../../../logic/rules/who-can/audience';
 import type { Row } from '../../connection/row';
 import { sql } from '../../connection/sql';
@@ -22,7 +22,7 @@ export function originsSql(
   model: ModelStatic<Model>,
   keys: readonly RowKey[],
 ): { from: Sql; row: Row; place: Sql } {
-  const rows = { table: tableNameOf(model) };
+  const rows = { table: realTableOf(model) };
   const { from, row } = writer.aliases.source(rows);
   const fields = keyFieldsOf(model);
   const alias = writer.aliases.next();

@@ -1,5 +1,5 @@
 import * as library from 'terminator-authz';
-import { entity, hasAbility, hasRole, matches, me, policy, related, role } from 'terminator-authz';
+import { entity, group, hasAbility, hasRole, matches, me, policy, related, role } from 'terminator-authz';
 import { useWorld } from '../../../support/world';
 import { Dice, drawApp, drawPolicies } from './drawn-app';
 import type { Table } from './drawn-app';
@@ -9,6 +9,8 @@ import type { Grant, Tree } from './naive-model';
 const world = useWorld();
 const FIRST_SEED = Number(process.env.PROPERTY_SEED ?? 1);
 const SEEDS = Array.from({ length: Number(process.env.PROPERTY_RUNS ?? 10) }, (_, at) => FIRST_SEED + at);
+
+const SOON = new Date(Date.now() + 3_600_000);
 
 beforeAll(async () => {
   await world.terminator.define({
@@ -37,22 +39,43 @@ function toPolicies(trees: Record<string, Tree>) {
 
 async function drawGrants(user, tables: Table[], dice: Dice): Promise<Grant[]> {
   const grants: Grant[] = [];
-  for (let made = 0; made < 6; made++) {
+  for (let made = 0; made < 8; made++) {
     const { model, rows } = dice.pick(tables);
     const name = dice.pick(['read', 'edit', 'viewer', 'editor', 'viewer', 'editor', 'read', 'banned']);
     const isAbility = name === 'read' || name === 'edit';
     const id = dice.oneIn(10) ? undefined : dice.pick(rows).id;
+    const team = dice.pick(tables);
+    const deleted = team.rows.filter(({ values }) => values.deletedAt);
+    const through = dice.oneIn(2) ? dice.pick([...team.rows, ...deleted, ...deleted]) : undefined;
+    const tenant = dice.pick(['A', 'B', undefined, undefined, undefined]);
     const grant = {
       name,
       deny: isAbility && dice.oneIn(3),
-      type: model.name,
-      id,
-      tenant: dice.pick(['A', 'B', undefined, undefined, undefined]),
+      ...(!dice.oneIn(8) && { type: model.name, id }),
+      // A tenant's group brings its own.
+      tenant: through?.hasTenants ? undefined : tenant,
+      isExpired: dice.oneIn(8),
+      through,
     };
-    const options = { on: id ? entity(model, id) : model, ...(grant.tenant && { tenant: grant.tenant }) };
-    await world.terminator[grant.deny ? 'deny' : 'grant'](user, isAbility ? name : role(name), options);
+    // A tenant's group is refused on another tenant's record.
+    const record = rows.find((row) => row.id === grant.id);
+    if (through?.hasTenants && record?.hasTenants && through.values.org !== record.values.org) continue;
+    const holder = through ? group(entity(team.model, through.id)) : user;
+    if (through) await world.terminator.grant(user, holder);
+    const options = {
+      ...(grant.type && { on: id ? entity(model, id) : model }),
+      ...(grant.tenant && { tenant: grant.tenant }),
+      expiresAt: grant.isExpired ? SOON : null,
+    };
+    const identity = ({ through: row, isExpired, ...rest }: Grant) =>
+      JSON.stringify([rest, row?.type, row?.id]);
+    if (grants.some((earlier) => identity(earlier) === identity(grant))) continue;
+    await world.terminator[grant.deny ? 'deny' : 'grant'](holder, isAbility ? name : role(name), options);
     grants.push(grant);
   }
+  await world.sequelize.query(
+    `UPDATE terminator.grants SET expires_at = '2000-01-01' WHERE expires_at > now()`,
+  );
   return grants;
 }
 
@@ -65,7 +88,9 @@ test.each(SEEDS)(
     const dice = new Dice(Math.imul(seed, 2654435761));
     const tables = await drawApp(world, `app${seed}`, dice);
     const user = await world.User.create({ email: dice.pick(['x', 'y', null]) });
+    const covered = tables.filter(() => dice.oneIn(2)).map(({ model }) => model);
     const grants = await drawGrants(user, tables, dice);
+    await terminator.define({ abilities: [{ identifier: 'edit', covers: covered }] });
     const trees = drawPolicies(tables, dice);
     const policies = toPolicies(trees);
 
@@ -75,7 +100,12 @@ test.each(SEEDS)(
       { tenant: 'A' },
     ]) {
       const { tenant } = viewer;
-      const naive = new NaiveModel(grants, trees, viewer);
+      const naive = new NaiveModel(
+        grants,
+        trees,
+        viewer,
+        covered.map(({ name }) => name),
+      );
       const asker = await (viewer.user ? terminator.load(user, { tenant }) : terminator.visitor({ tenant }));
 
       for (const { model, rows, instances } of tables) {

@@ -15,10 +15,14 @@ export interface Grant {
   /** An ability, or a role of `ROLES`. */
   name: string;
   deny: boolean;
-  type: string;
+  /** Left out for a grant without `on`. */
+  type?: string;
   /** Left out for the whole type. */
   id?: string;
   tenant?: string;
+  isExpired: boolean;
+  /** The record whose group holds it. The user is a member. */
+  through?: Row;
 }
 
 export interface Tree {
@@ -52,6 +56,8 @@ export class NaiveModel {
     private readonly grants: Grant[],
     private readonly policies: Record<string, Tree>,
     private readonly viewer: Viewer,
+    /** The types that `edit` covers. */
+    private readonly covered: string[],
   ) {}
 
   isInTenant(row: Row) {
@@ -65,23 +71,36 @@ export class NaiveModel {
     return [...line];
   }
 
-  private grantsOn(rows: Row[]) {
+  private tenantsOf({ tenant, through }: Grant) {
+    return [tenant, through?.hasTenants && through.values.org].filter(Boolean);
+  }
+
+  private grantsOn(rows: Row[], countsWithoutOn: boolean) {
     return this.grants.filter(
       (grant) =>
         this.viewer.user &&
-        [undefined, this.viewer.tenant].includes(grant.tenant) &&
-        rows.some(({ type, id }) => grant.type === type && [undefined, id].includes(grant.id)),
+        !grant.isExpired &&
+        this.tenantsOf(grant).every((tenant) => tenant === this.viewer.tenant) &&
+        (grant.type
+          ? rows.some(({ type, id }) => grant.type === type && [undefined, id].includes(grant.id))
+          : countsWithoutOn),
     );
   }
 
-  holds(name: string, row: Row, isSiteWide = false) {
-    const isDenied = this.grantsOn(this.lineOf(row)).some((grant) =>
+  /** The group of a soft-deleted record counts only against its members: for denials, and under `not`. */
+  holds(name: string, row: Row, isSiteWide = false, isNegated = false) {
+    const isDenied = this.grantsOn(this.lineOf(row), true).some((grant) =>
       grant.deny ? grant.name === name : ROLES[grant.name]?.denies.includes(name),
     );
-    const isGranted = this.grantsOn(this.lineOf(row, (parent) => this.isInTenant(parent))).some(
+    const isCovered = name === 'edit' && this.covered.includes(row.type);
+    const isGranted = this.grantsOn(
+      this.lineOf(row, (parent) => this.isInTenant(parent)),
+      isCovered,
+    ).some(
       (grant) =>
         !grant.deny &&
-        !(isSiteWide && grant.tenant) &&
+        !(isSiteWide && this.tenantsOf(grant).length > 0) &&
+        (isNegated || !grant.through?.values.deletedAt) &&
         (ROLES[grant.name]?.allows ?? [grant.name]).includes(name),
     );
     return isGranted && !isDenied;
@@ -93,7 +112,8 @@ export class NaiveModel {
     const isOpen = above.includes('publicly');
     const handsUp = ['anyOf', 'allOf', 'publicly', 'policy'].includes(tree.is) || tree.inner;
     if (!user && !isOpen && !handsUp) return false;
-    const isSiteWide = above.includes('siteWide') && above.filter((is) => is === 'not').length % 2 === 0;
+    const isNegated = above.filter((is) => is === 'not').length % 2 === 1;
+    const isSiteWide = above.includes('siteWide') && !isNegated;
     const values = () => tree.rules!.map((rule) => this.value(rule, row, [...above, tree.is], asked));
 
     switch (tree.is) {
@@ -107,14 +127,14 @@ export class NaiveModel {
         return opposite(any(values()));
       case 'role':
       case 'ability':
-        return this.holds(tree.name!, row, isSiteWide);
+        return this.holds(tree.name!, row, isSiteWide, isNegated);
       case 'title':
         return row.values.title === tree.title;
       case 'mine':
         return user?.email ? row.values.title === user.email : undefined;
       case 'policy': {
         // The least meaning: an answer that rests on itself is no answer.
-        const question = [tree.policy, row.id, isOpen, isSiteWide].join();
+        const question = [tree.policy, row.id, isOpen, isSiteWide, isNegated].join();
         if (asked.includes(question)) return false;
         return this.value(this.policies[tree.policy!], row, above, [...asked, question]);
       }
