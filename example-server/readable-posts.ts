@@ -1,3 +1,4 @@
+import { Op } from 'sequelize';
 import type { Viewer } from 'terminator-authz';
 import { mayRead } from './authorization/policies';
 import { Post } from './models/post';
@@ -22,7 +23,7 @@ export async function listPosts(viewer: Viewer, page: number) {
 
 /** Null both for a post that does not exist and for one that they may not read. */
 export function findPost(viewer: Viewer, id: number): Promise<Post | null> {
-  return Post.findOne({ where: { ...viewer.where(Post, mayRead), id }, include: withAuthor });
+  return Post.findOne({ where: { [Op.and]: [viewer.where(Post, mayRead), { id }] }, include: withAuthor });
 }
 
 /** The page that `?page=` names, if it is a page number. */

@@ -58,7 +58,8 @@ test(
     await follow(page, 'Access');
     await follow(page, 'Performers');
     await follow(page, 'subscriber');
-    expect(await submit(page, 'Revoke premium for subscriber')).toBe(303);
+    await submit(page, 'Revoke premium for subscriber');
+    expect(await submit(page, 'Yes, go on')).toBe(303);
     expect((await (await logIn('subscriber')).goto('/posts/3')).status()).toBe(403);
   },
   SLOW_MS,
