@@ -37,15 +37,17 @@ async function againstBest(
   const expected = await ours();
   const tried = [];
   for (const other of others) {
-    assert.deepEqual(await other(), expected, work);
-    tried.push({ other, time: await timed(other) });
+    const first = await timed(async () => {
+      assert.deepEqual(await other(), expected, work);
+    });
+    tried.push({ other, time: first > 200 ? first : await timed(other) });
   }
   // A form that is far behind would only use up the rounds.
   const quickest = Math.min(...tried.map(({ time }) => time));
   const close = tried.filter(({ time }) => time < 3 * quickest + 20);
   const contenders = [ours, ...close.map(({ other }) => other)];
   const round = close.reduce((sum, { time }) => sum + time, await timed(ours));
-  const rounds = Math.max(5, Math.min(200, Math.round(1500 / round)));
+  const rounds = Math.max(4, Math.min(200, Math.round(1500 / round)));
   const [time = NaN, ...rest] = Object.values(await race(rounds, Object.fromEntries(contenders.entries())));
   return ratioRow(work, time, Math.min(...rest));
 }

@@ -1,11 +1,11 @@
-import type { Key } from '../../models';
 import { checkFunction, checkOptions } from '../../src/base/arguments';
 import { NoPerformerError, SetupError } from '../../src/base/errors';
 import { adopt, andThen } from '../../src/base/maybe-promise';
 import type { MaybePromise } from '../../src/base/maybe-promise';
 import { toTenant } from '../../src/base/names';
 import type { Tenant } from '../../src/base/names';
-import { actingPerformerId, loadPerformerOf } from '../../src/features/decisions/load';
+import { isSameActor, loadPerformerOf, whoActs } from '../../src/features/decisions/load';
+import type { Actor } from '../../src/features/decisions/load';
 import { LoadedPerformerImpl } from '../../src/features/decisions/loaded-performer';
 import { loadVisitor } from '../../src/features/decisions/visitor';
 import type { Visitor } from '../../src/features/decisions/visitor';
@@ -52,7 +52,7 @@ export const LOADER_OPTIONS = ['subject', 'tenant', 'visitorTenant', 'onDenied',
 interface RequestState<Request extends object, Handler> {
   readonly loader: RequestLoader<Request, Handler>;
   readonly user: unknown;
-  readonly performerId: Key | null;
+  readonly actor: Actor;
   readonly tenant: string | null;
   performer: MaybePromise<LoadedPerformerImpl | undefined>;
   /** Why the subject leads to no performer, as with a session from before `attach()`. It counts as a visitor. */
@@ -139,9 +139,9 @@ export class RequestLoader<Request extends object, Handler> {
   ): MaybePromise<LoadedPerformerImpl | undefined> {
     const acting = this.#actingFor(subject);
     const unreadable = acting instanceof NoPerformerError ? acting : undefined;
-    const performerId = acting instanceof NoPerformerError ? null : acting;
+    const actor = acting instanceof NoPerformerError ? null : acting;
     const earlier = request[STATE];
-    const isSamePerformer = earlier?.loader === this && earlier.performerId === performerId;
+    const isSamePerformer = earlier?.loader === this && isSameActor(earlier.actor, actor);
     // A nested router hides the parameter that named the tenant. That must not shed the tenant's denials.
     const inherited = isSamePerformer
       ? earlier.tenant
@@ -150,20 +150,20 @@ export class RequestLoader<Request extends object, Handler> {
         : null;
     const tenant = fromClient(toTenant, named) ?? inherited;
     const isUnchanged = isSamePerformer && earlier.user === user && earlier.tenant === tenant;
-    if (isUnchanged && performerId !== null) return earlier.performer;
+    if (isUnchanged && actor !== null) return earlier.performer;
 
-    const performer = performerId === null ? undefined : loadPerformerOf(this.#core, subject, { tenant });
-    const known = { loader: this, user, performerId, tenant, performer, unreadable };
+    const performer = actor === null ? undefined : loadPerformerOf(this.#core, subject, { tenant }, actor);
+    const known = { loader: this, user, actor, tenant, performer, unreadable };
     request[STATE] = known;
     if (performer instanceof Promise) return this.#exposeLater(request, known, performer);
     this.framework.expose(request, performer);
     return performer;
   }
 
-  #actingFor(subject: unknown): Key | null | NoPerformerError {
+  #actingFor(subject: unknown): Actor | NoPerformerError {
     try {
       // Passport's callbacks use false for "nobody".
-      return actingPerformerId(this.#core, subject === false ? null : subject);
+      return whoActs(this.#core, subject === false ? null : subject);
     } catch (error) {
       if (!(error instanceof NoPerformerError)) throw error;
       if (!this.#hasWarned) {

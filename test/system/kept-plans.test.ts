@@ -4,8 +4,8 @@ import { entity, hasAbility, matches, policy, related } from 'terminator-authz';
 import { startPgBouncer } from '../../local-postgres/pgbouncer';
 import { createDatabase, query } from '../support/database';
 import { openInstance } from '../support/instance';
-import { useCleanUp } from './reader';
 import { folderAppAt } from './folder-app';
+import { useCleanUp } from './reader';
 
 jest.setTimeout(60_000);
 
@@ -53,7 +53,7 @@ test('one connection serves several schemas of the app, and of the library', asy
   const app = await folderAppAt(url, afterwards, ONE_CONNECTION).fill();
   expect(await app.seen()).toEqual([1, 2]);
   await app.sequelize.query(`CREATE SCHEMA other; SET search_path = other;
-    CREATE TABLE folders (id bigint PRIMARY KEY, "parentId" bigint); INSERT INTO folders VALUES (1, NULL), (2, NULL), (3, 1)`);
+    CREATE TABLE folders (id smallint PRIMARY KEY, "parentId" smallint); INSERT INTO folders VALUES (1, NULL), (2, NULL), (3, 1)`);
   expect(await app.seen()).toEqual([1, 3]);
   await app.sequelize.query('RESET search_path');
 

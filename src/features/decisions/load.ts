@@ -16,6 +16,7 @@ import type { RuleNode } from '../../logic/rules/rule';
 import type { ReadOptions } from '../../store/connection/database';
 import { isSoftDeleted } from '../../store/connection/sequelize-internals';
 import { performerIsGone } from '../../store/connection/sql-runner';
+import type { WantedUser } from '../../store/decisions/snapshot';
 import { decide } from './decide';
 import { LoadedPerformerImpl } from './loaded-performer';
 import { hasNoPerformer, identify, isNoUser } from '../performers/subject';
@@ -25,27 +26,32 @@ export interface LoadOptions extends ReadOptions {
   readonly tenant?: Tenant | null | undefined;
 }
 
+/** What a subject is known by. Null is nobody. */
+export type Actor = UserKey | Key | null;
+
 /** Nobody for no subject, an empty link or an instance that is soft-deleted. */
-function whoActs(core: Core, subject: unknown): UserKey | Key | null {
+export function whoActs(core: Core, subject: unknown): Actor {
   if (subject === undefined || subject === null) return null;
   const key = identify(core, subject);
   return isSoftDeleted(subject) ? null : key;
 }
 
-/** Equal for two subjects only if they lead to the same performer. It takes no query, so it need not be a key. */
-export function actingPerformerId(core: Core, subject: unknown): Key | null {
-  const key = whoActs(core, subject);
-  return key instanceof UserKey ? `${key.type}\0${key.id}` : key;
+/** True only if both lead to the same performer. It takes no query. */
+export function isSameActor(one: Actor, other: Actor): boolean {
+  if (one instanceof UserKey && other instanceof UserKey)
+    return one.id === other.id && one.type === other.type;
+  return one === other;
 }
 
-/** Undefined if there is no performer, or no longer one. */
+/** Undefined if there is no performer, or no longer one. `known` is what `whoActs` has just said of the subject. */
 export function loadPerformerOf(
   core: Core,
   subject: unknown,
   options: LoadOptions,
+  known?: Actor,
 ): MaybePromise<LoadedPerformerImpl | undefined> {
   if (subject instanceof LoadedPerformerImpl) return reload(core, subject, options);
-  const key = whoActs(core, subject);
+  const key = known ?? whoActs(core, subject);
   if (key === null) return undefined;
   const tenant = toTenant(options.tenant);
   return key instanceof UserKey
@@ -64,6 +70,17 @@ function loadUser(
   const user = { key, isInstance: isRecord(subject) };
   const performerId = core.source.knownPerformerOf(user, transaction);
   if (performerId !== undefined) return loadById(core, performerId, subject, tenant, { transaction });
+  return readUser(core, user, subject, tenant, transaction);
+}
+
+/** Apart from `loadUser`, where a closure would cost every warm load an allocation. */
+function readUser(
+  core: Core,
+  user: WantedUser,
+  subject: unknown,
+  tenant: string | null,
+  transaction: Transaction | null,
+): Promise<LoadedPerformerImpl | undefined> {
   return core.source
     .getUser(user, tenant, transaction)
     .then(

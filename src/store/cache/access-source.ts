@@ -24,9 +24,6 @@ export interface CacheStats {
   readonly error: Error | undefined;
 }
 
-const nameOf = ({ key, isInstance }: WantedUser): string =>
-  `${key.type}${isInstance ? '\0' : '\0\0'}${key.id}`;
-
 /** The visitor's place in the cache. No performer's key is empty. */
 const VISITOR = '';
 
@@ -65,7 +62,7 @@ export class AccessSource {
 
   /** The key of a user's performer, if memory can tell at once. */
   knownPerformerOf(user: WantedUser, transaction: Transaction | null): Key | undefined {
-    return !transaction && this.#freshness?.isCurrent() ? this.#cache.users.get(nameOf(user)) : undefined;
+    return !transaction && this.#freshness?.isCurrent() ? this.#cache.users.get(user) : undefined;
   }
 
   /** A user's performer and access, which one statement reads together. Undefined for nobody who is live. */
@@ -75,7 +72,7 @@ export class AccessSource {
     transaction: Transaction | null,
   ): Promise<UserAccess | undefined> {
     const isCurrent = !transaction && (await this.#freshness?.becomeCurrent());
-    const performerId = isCurrent ? this.#cache.users.get(nameOf(user)) : undefined;
+    const performerId = isCurrent ? this.#cache.users.get(user) : undefined;
     if (performerId !== undefined) {
       const access = await this.#cached(performerId, tenant);
       return access && { performerId, access };
@@ -87,7 +84,7 @@ export class AccessSource {
         ? undefined
         : { performerId: reading.linkedTo, access: reading.access };
     };
-    return isCurrent ? this.#cache.fillUser(nameOf(user), tenant, read) : read();
+    return isCurrent ? this.#cache.fillUser(user, tenant, read) : read();
   }
 
   stats(): CacheStats {

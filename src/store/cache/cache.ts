@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import type { Key } from '../../../models';
 import type { Access } from '../../logic/access/access';
+import type { WantedUser } from '../decisions/snapshot';
 import { ChangeClock } from './change-clock';
 import type { ChangeSink } from './freshness';
 import { PerformerCache } from './performer-cache';
@@ -60,11 +61,12 @@ export class Cache implements ChangeSink {
 
   /** That someone is nobody is never kept. */
   fillUser(
-    user: string,
+    user: WantedUser,
     tenant: string | null,
     read: () => Promise<UserAccess | undefined>,
   ): Promise<UserAccess | undefined> {
-    return this.#userReads.join(JSON.stringify([user, tenant]), async (since) => {
+    const name = JSON.stringify([user.key.type, user.key.id, user.isInstance, tenant]);
+    return this.#userReads.join(name, async (since) => {
       const found = await read();
       if (found && this.#isFollowed(found.access)) {
         this.users.keep(user, found.performerId, since);
