@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { times } from './data';
 import { openInstance, toDefinitions } from './instance';
 import type { Instance } from './instance';
+import { loadQuickly } from './loading';
 import { count, ratioRow } from './report';
 import type { Measure } from './report';
 import { race } from './measuring';
@@ -18,11 +19,15 @@ async function populate(url: string, schema: string, performers: number, hasTena
     permissions: times(20, (index) => `ability${role}.${index}`),
   }));
   await instance.terminator.define(toDefinitions(roles));
-  await instance.sequelize.query(`
-    INSERT INTO ${schema}.performers (id) SELECT generate_series(1, ${performers});
+  await loadQuickly(
+    instance.sequelize,
+    schema,
+    `INSERT INTO ${schema}.performers (id) SELECT generate_series(1, ${performers});
     INSERT INTO ${schema}.grants (holder_performer_id, role_id, tenant)
       SELECT p.id, r.id, CASE WHEN ${String(hasTenants)} THEN p.id::text END
-      FROM ${schema}.performers p JOIN ${schema}.roles r ON r.identifier = 'role' || p.id % ${ROLES};
+      FROM ${schema}.performers p JOIN ${schema}.roles r ON r.identifier = 'role' || p.id % ${ROLES}`,
+  );
+  await instance.sequelize.query(`
     INSERT INTO ${schema}.grants (holder_role_id, ability_id, tenant)
       SELECT r.id, a.id, p.id::text FROM ${schema}.performers p, ${schema}.roles r, ${schema}.abilities a
       WHERE ${String(hasTenants)} AND a.identifier IN ('ability0.0', 'ability0.1', 'ability0.2');
