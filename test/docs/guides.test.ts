@@ -50,6 +50,7 @@ describe.each([
     await runCode(codeOf('docs/tokens.md').map(edit), { ...host, secret, entity });
     await host.sequelize.models.ApiKey.sync();
     app.get('/orgs/:org/reports', authorize(hasAbility('reports.read')), (_req, res) => res.end());
+    app.get('/open', allowPublic(), (_req, res) => res.end());
     await assertRoutesGuarded(app, terminator);
   });
 
@@ -66,6 +67,8 @@ describe.each([
     const bad = [sign(id, {}, 'another'), sign(id, { expiresIn: -1 }), sign(id, { audience: 'mail' })];
     for (const token of [null, 'key_unknown', ...bad, sign(999), sign(''), sign(gone.id)])
       expect([token, await reports(token)]).toEqual([token, 401]);
+    for (const token of bad) await send(token, 'get', '/open').expect(401);
+    await send(null, 'get', '/open').expect(200);
   });
 
   test('only the query keeps out a user whom the default scope hides', async () => {
@@ -142,6 +145,23 @@ test("a slug is looked up in the viewer's tenant, and a hidden post is as absent
   await send(ada, 'get', 'acme', 'draft').expect(200);
   await send(ada, 'delete', 'acme', 'draft').expect(204);
   await send(gus, 'get', 'globex', 'draft').expect(200);
+});
+
+test('a normalised tenant keeps its denials under every spelling, and passes route coverage', async () => {
+  const host = await twoTenants();
+  const { terminator, app, logIn, ada, bob } = host;
+  await terminator.define({ abilities: ['reports.read'] });
+  await terminator.grant([ada, bob], 'reports.read');
+  await terminator.deny(bob, 'reports.read', { tenant: 1 });
+  const findOrganisation = async (name: string) => (name.toLowerCase() === 'acme' ? { id: 1 } : null);
+  app.use(logIn);
+  const recipe = codeOf('docs/tenants.md').filter((code) => code.includes('findOrganisation'));
+  await runCode(recipe, { ...host, findOrganisation });
+
+  await assertRoutesGuarded(app, terminator);
+  await request(app).get('/orgs/ACME/reports').set(as(ada)).expect(200);
+  await request(app).get('/orgs/ACME/reports').set(as(bob)).expect(403);
+  await request(app).get('/orgs/initech/reports').set(as(ada)).expect(404);
 });
 
 describe('share links', () => {
