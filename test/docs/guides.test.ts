@@ -25,10 +25,10 @@ describe.each([
   let host;
   const sign = (sub: unknown, options = {}, key = secret) =>
     jwt.sign({ sub: String(sub) }, key, { audience: 'api', ...options });
-  const send = (token: string | null, method: string, path: string) =>
-    request(host.app)
-      [method](path)
-      .set(token ? { authorization: `Bearer ${token}` } : {});
+  const send = (token: string | null, method: string, path: string) => {
+    const headers = token ? { authorization: `Bearer ${token}` } : {};
+    return request(host.app)[method](path).set(headers);
+  };
   const reports = async (token: string | null, org = 'acme') =>
     (await send(token, 'get', `/orgs/${org}/reports`)).status;
   const issue = (user, org: string, name: string) =>
