@@ -38,6 +38,8 @@ export function bracketBesideFilters(sequelize: Sequelize, isFilter: (value: unk
   };
   generator.whereItemQuery = function (...args) {
     const text = whereItemQuery.apply(this, args);
-    return hasFilter && !isFilter(args[1]) && /\bOR\b/i.test(text) ? `(${text})` : text;
+    // A filter reads its table's alias from a test for NULL, and the alias may have "or" in it.
+    const mayBeLoose = args[1] !== null && !isFilter(args[1]);
+    return hasFilter && mayBeLoose && /\bOR\b/i.test(text) ? `(${text})` : text;
   };
 }
