@@ -98,6 +98,32 @@ describe.each(['commonjs', 'module'])('install in a project of type %s', (type) 
     expect(await query(database.url, 'SELECT FROM "Users" WHERE "performerId" IS NOT NULL')).toHaveLength(3);
   });
 
+  test('with --no-column, it links the users and leaves their table as it was', async () => {
+    const sequelizeCli = (command: string) =>
+      inProject(tool('sequelize-cli'), command, '--url', database.url);
+    const links = () => query(database.url, 'SELECT user_id, is_deleted FROM terminator.links ORDER BY 1');
+    await query(
+      database.url,
+      `CREATE TABLE "Users" (id serial PRIMARY KEY, "deletedAt" timestamptz);
+       INSERT INTO "Users" VALUES (1, NULL), (2, now())`,
+    );
+    await terminator('install --users Users --no-column --deleted-at deletedAt');
+
+    await sequelizeCli('db:migrate');
+    expect(await links()).toEqual([
+      { user_id: '1', is_deleted: false },
+      { user_id: '2', is_deleted: true },
+    ]);
+    await terminator('doctor');
+    await sequelizeCli('db:migrate:undo');
+    expect(await schemas()).toHaveLength(0);
+    expect(await query(database.url, 'INSERT INTO "Users" VALUES (3) RETURNING *')).toEqual([
+      { id: 3, deletedAt: null },
+    ]);
+    await sequelizeCli('db:migrate');
+    expect(await links()).toHaveLength(3);
+  });
+
   test('umzug runs it with each usual context', async () => {
     await terminator('install --extension js');
     write(

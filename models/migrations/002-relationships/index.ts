@@ -16,6 +16,7 @@ import { nesting } from './nesting';
 import { DENIALS_OF_ROLES, parentDenials } from './parent-denials';
 import { readers } from './readers';
 import { recordReferences } from './record-references';
+import { tableGuards } from './table-guards';
 import { recordRoles } from './record-roles';
 import { TENANT_INDEXES } from './tenant-indexes';
 
@@ -38,6 +39,7 @@ const parts = [
   linkAudit,
   parentDenials,
   // Last, as it names columns of the parts above.
+  tableGuards,
   recordReferences,
 ];
 

@@ -4,6 +4,7 @@ import { isModelClass, NamedEntity } from '../../logic/records/entity';
 import { toNamedGroup } from '../../logic/records/group-reference';
 import type { Entity } from '../../logic/records/types';
 import { checkCount, checkOptions, checkText, isPlainObject, isStorable, show } from '../../base/arguments';
+import { requireWholeTable } from '../../logic/records/whole-type';
 import type { Core } from '../instance/core';
 import { InvalidArgumentError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
@@ -217,6 +218,7 @@ class Wanted {
 
 async function typesOf(core: Core, runner: SqlRunner, covers: readonly unknown[]): Promise<string[]> {
   const types = new Set<string>();
+  covers.forEach(requireWholeTable);
   for (const given of covers) types.add((await core.entities.of(given, runner.transaction)).type);
   return [...types].sort();
 }

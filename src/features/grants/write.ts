@@ -9,6 +9,8 @@ import type { NameKind } from '../../base/names';
 import { requirePerformerId } from '../performers/subject';
 import { WRITE_OPTIONS } from '../../store/connection/database';
 import type { WriteOptions } from '../../store/connection/database';
+import { requireWholeTable } from '../../logic/records/whole-type';
+import { requireCurrentNames } from '../../store/decisions/table-guards';
 import { deleteDefinition } from '../../store/tables/definitions';
 import { changeGrants, lockGrants } from '../../store/tables/grants';
 import type { Changeable, NewGrant, Review } from '../../store/tables/grants';
@@ -116,6 +118,7 @@ export async function writeGrants(
   checkPresent(options);
   const listedHolders = oneOrMore('holders', givenHolders);
   const entities = options.on === undefined ? [] : oneOrMore('entities in "on"', options.on);
+  if (call === 'grant') entities.forEach(requireWholeTable);
   const named = tenantOfWrite(options);
   const expiresAt = toExpiry(options.expiresAt);
   const limit = toLimit(options.limit);
@@ -129,6 +132,14 @@ export async function writeGrants(
     const records = await toEntityKeys(core, entities, runner);
     const places = records.length > 0 ? records : [null];
     checkCount('grants in one call', holders.length * targets.length * places.length, MOST_GRANTS);
+    // What is added under a table's new name is kept by migrate(). A removal would miss, and so would a review.
+    if (!adds || supervisor)
+      await requireCurrentNames(
+        runner,
+        records.map(({ type }) => type),
+      );
+    if (adds && named === null)
+      await runner.requireOneTable(records.flatMap(({ type, id }) => (id === null ? [] : type)));
     await supervisor?.screen({ holders, targets, records }, runner);
 
     const ends = await Ends.find(core, runner, [...holders, ...targets], adds ? 'add' : 'remove');

@@ -15,6 +15,7 @@ import {
   someGroupNames,
 } from '../../store/tables/groups';
 import type { NewGroup, RecordTable, StoredGroup } from '../../store/tables/groups';
+import { needsSchema } from '../../logic/records/search-path';
 import type { Core } from '../instance/core';
 
 export async function toGroup(core: Core, given: unknown, runner: SqlRunner): Promise<GroupInfo> {
@@ -22,6 +23,7 @@ export async function toGroup(core: Core, given: unknown, runner: SqlRunner): Pr
     throw new InvalidArgumentError(`Expected the result of group(), but got ${show(given)}.`);
   if ('info' in given.which) return given.which.info;
   const { type, id } = await core.entities.of(given.which.of, runner.transaction);
+  if (runner.isOnSearchPath(type)) throw needsSchema('The group of a record', show(type));
   return groupOfRecord(type, String(id));
 }
 

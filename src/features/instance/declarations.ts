@@ -1,22 +1,11 @@
-import { inspect } from 'node:util';
-import type { Model, ModelStatic, Sequelize } from 'sequelize';
+import type { Model, ModelStatic } from 'sequelize';
 import { show } from '../../base/arguments';
 import { SetupError } from '../../base/errors';
 import { realName } from '../../logic/records/real-name';
 import { softDeletionOf } from '../../logic/records/soft-deletion';
-import { tableNameOf, typeName } from '../../logic/records/table';
+import { tableNameOf } from '../../logic/records/table';
 import type { Declaration } from '../../store/schema/declaration';
-import { findingsAbout } from '../../store/schema/findings';
-import type { Finding } from '../../store/schema/findings';
 import type { Core } from './core';
-
-interface HostOptions {
-  dialectOptions?: { prependSearchPath?: boolean };
-}
-
-function optionsOf(sequelize: Sequelize | undefined): HostOptions {
-  return (sequelize as { options?: HostOptions } | undefined)?.options ?? {};
-}
 
 /** The library quotes every name, so it would mean another table or column than Sequelize does. */
 export function checkSpelling(model: ModelStatic<Model>, columns: readonly (string | undefined)[]): void {
@@ -60,38 +49,4 @@ export function declarationsOf({ users, tracking }: Core, withParents = true): D
     });
   }
   return [...declarations.values()];
-}
-
-/** Set-ups in which one table's name stands for several sets of rows. Whether that does harm depends on the grants. */
-export function doubtsAbout({ db, tracking, users }: Core): Finding[] {
-  const findings: Finding[] = [];
-  const unqualified = [...tracking.tables.values(), ...users.all()].find(({ schema }) => !schema);
-  if (unqualified && optionsOf(db.sequelize).dialectOptions?.prependSearchPath) {
-    findings.push(
-      findingsAbout(unqualified.type).warning(
-        'SEARCH_PATH',
-        `With searchPath, ${unqualified.type} can be a table in any schema, and access to a row would hold for its id in all of them.`,
-        'Use Model.schema(name) instead, and attach or track each schema.',
-      ),
-    );
-  }
-
-  const scoped = new Map<string, { name: string; scope: string }>();
-  for (const model of db.sequelize.modelManager.models as unknown as ModelStatic<Model>[]) {
-    const where = model.options.defaultScope?.where;
-    if (!where) continue;
-    const type = typeName(tableNameOf(model));
-    const scope = inspect(where, { depth: null, sorted: true });
-    const other = scoped.get(type) ?? { name: model.name, scope };
-    scoped.set(type, other);
-    if (other.scope === scope) continue;
-    findings.push(
-      findingsAbout(type).warning(
-        'SHARED_TABLE',
-        `${other.name} and ${model.name} share the table ${type}, so a grant on every ${other.name} holds for every ${model.name} too.`,
-        'Give each kind abilities of its own, or add matches() on the column that tells them apart.',
-      ),
-    );
-  }
-  return findings;
 }

@@ -16,7 +16,7 @@ import type { Reconciling } from '../../store/schema/reconcile';
 import { forgetRecords } from '../../store/schema/record-repair';
 import { Steps } from '../../store/schema/steps';
 import type { Core } from './core';
-import { checkSpelling, declarationsOf, doubtsAbout } from './declarations';
+import { checkSpelling, declarationsOf } from './declarations';
 import { renewTableFacts } from './stored-tracking';
 
 export interface SchemaOptions {
@@ -86,7 +86,7 @@ export class Setup {
       await renewTableFacts(this.core, steps.runner);
       return findings;
     });
-    for (const finding of [...left, ...doubtsAbout(this.core)]) this.#warnOnce(finding);
+    for (const finding of left) this.#warnOnce(finding);
   }
 
   addTracked(model: ModelStatic<Model>, { type, key }: Table): void {

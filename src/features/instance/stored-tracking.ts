@@ -1,6 +1,7 @@
 import type { Model, ModelStatic } from 'sequelize';
 import { columnType } from '../../logic/records/column-types';
 import { noteRealTypes } from '../../logic/records/conditions/real-types';
+import { followsSearchPath } from '../../logic/records/search-path';
 import { realTableOf, tableNameOf, typeName } from '../../logic/records/table';
 import type { Column } from '../../logic/records/table';
 import type { StoredTable } from '../../logic/records/tracking';
@@ -37,7 +38,8 @@ function toStoredTable(stored: TrackedTable, models: readonly ModelStatic<Model>
   const key = columnCalled(model, keyColumns[0], keyType);
   // A record's tenant is read as text, whatever its column's type.
   const tenant = columnCalled(model, tenantColumn, 'text');
-  return key ? [{ table: { type, schema, tableName, key }, tenant, parents }] : [];
+  const path = model && followsSearchPath(model) && { followsSearchPath: true as const };
+  return key ? [{ table: { type, schema, tableName, key, ...path }, tenant, parents }] : [];
 }
 
 /**

@@ -140,6 +140,7 @@ export async function link(
   });
 
   const performerId = await core.db.write(options, async (runner) => {
+    await runner.requireOneTable([users.type]);
     const id = await requirePerformerId(core, performer, runner);
     const isLinked = await linkUser(runner, users.type, key, id).catch((error: unknown) => {
       if (!(error instanceof UniqueConstraintError)) throw error;

@@ -1,6 +1,7 @@
 import type { Model, ModelStatic } from 'sequelize';
 import { InvalidArgumentError } from '../../base/errors';
 import { isRecord, modelOf, NamedEntity } from './entity';
+import { followsSearchPath, needsSchema } from './search-path';
 import { parseTypeName, tableNameOf, typeName } from './table';
 import type { Column, TableName } from './table';
 
@@ -59,8 +60,14 @@ export class AttachedModels {
   readonly #byType = new Map<string, AttachedModel>();
   #byClass = new WeakMap<object, AttachedModel | null>();
   readonly #prototypes = new Map<AttachedModel, object>();
+  /** Each schema may have a user with the same key, so these are known by their `performerId` alone. */
+  readonly #onSearchPath = new Set<AttachedModel>();
 
   add(users: AttachedModel): void {
+    if (followsSearchPath(users.model)) {
+      if (users.performerColumn === undefined) throw needsSchema('column: false', users.model.name);
+      this.#onSearchPath.add(users);
+    }
     this.#byType.set(users.type, users);
     this.#byClass = new WeakMap();
   }
@@ -85,7 +92,7 @@ export class AttachedModels {
     if (subject instanceof NamedEntity) return this.#keyOfEntity(subject);
     if (!isRecord(subject)) return (subject as { [KEY]?: UserKey } | null | undefined)?.[KEY];
     const users = this.of(modelOf(subject));
-    if (!hasKey(users) || subject.isNewRecord) return undefined;
+    if (!hasKey(users) || subject.isNewRecord || this.#onSearchPath.has(users)) return undefined;
     const value: unknown = subject.getDataValue(users.key.attribute);
     return value === undefined || value === null ? undefined : toUserKey(users, value);
   }
@@ -104,6 +111,7 @@ export class AttachedModels {
   #keyOfEntity({ source, id }: NamedEntity): UserKey | undefined {
     const users =
       typeof source === 'string' ? this.#byType.get(typeName(parseTypeName(source))) : this.of(source);
+    if (users && this.#onSearchPath.has(users)) throw needsSchema('A user named by key', users.model.name);
     return hasKey(users) && id !== null ? toUserKey(users, id) : undefined;
   }
 }

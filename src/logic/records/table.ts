@@ -5,6 +5,7 @@ import { LIMITS } from '../../base/limits';
 import { columnType } from './column-types';
 import type { ColumnType } from './column-types';
 import { realName } from './real-name';
+import { followsSearchPath } from './search-path';
 
 export interface TableName {
   readonly schema?: string | undefined;
@@ -22,6 +23,8 @@ export interface Table extends TableName {
   /** What grants store as `on_type`. */
   readonly type: string;
   readonly key: Column;
+  /** Each query of the app may find it in another schema. */
+  readonly followsSearchPath?: true;
 }
 
 export function tableNameOf(model: ModelStatic<Model>): TableName {
@@ -101,7 +104,12 @@ export function tableOf(model: ModelStatic<Model>): Table {
     const [attribute, ...others] = model.primaryKeyAttributes;
     if (attribute === undefined || others.length > 0) throw notOneKey(`The model ${model.name}`);
     const name = tableNameOf(model);
-    table = { ...name, type: typeName(name), key: keyColumnOf(model, attribute) };
+    table = {
+      ...name,
+      type: typeName(name),
+      key: keyColumnOf(model, attribute),
+      ...(followsSearchPath(model) && { followsSearchPath: true }),
+    };
     tables.set(model, table);
   }
   return table;

@@ -1,5 +1,4 @@
 import type { TableName } from '../../logic/records/table';
-import { quoteTable } from '../connection/quote';
 import { sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 
@@ -21,6 +20,6 @@ export async function findRecord(
 ): Promise<{ tenant: string | null } | undefined> {
   const tenant = columns.tenant === undefined ? sql`NULL` : sql.identifier(columns.tenant);
   const [record] = await runner.rows<{ tenant: string | null }>(sql`
-    SELECT ${tenant}::text AS tenant FROM ${sql.raw(quoteTable(table))} WHERE ${sql.identifier(columns.key)} = ${id} LIMIT 1`);
+    SELECT ${tenant}::text AS tenant FROM ${sql.table(table)} WHERE ${sql.identifier(columns.key)} = ${id} LIMIT 1`);
   return record;
 }

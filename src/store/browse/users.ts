@@ -1,7 +1,6 @@
 import type { Key } from '../../../models';
 import type { AttachedModel } from '../../logic/records/attached';
 import type { Column } from '../../logic/records/table';
-import { quoteTable } from '../connection/quote';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { keySql } from '../connection/sql-runner';
@@ -66,7 +65,7 @@ export class UserLabels {
     return this.runner.rows(sql`
       SELECT label, ${performerId} AS "performerId" FROM (
         SELECT ${this.#label} AS label, ${this.#key} AS key
-        FROM ${sql.raw(quoteTable(this.users))} u WHERE ${selection}
+        FROM ${sql.table(this.users)} u WHERE ${selection}
       ) found`);
   }
 }

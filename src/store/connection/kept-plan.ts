@@ -27,5 +27,5 @@ export function keptPlanOf(query: Sql): [digest: string, text: string, values: s
  * values, with indexes wherever there are some and without JIT: this suits look-ups by key, and nothing else.
  */
 export function withKeptPlan(schema: Sql, query: Sql): Sql {
-  return sql`${schema}.run_with_kept_plan(${sql.join(keptPlanOf(query).map((part) => sql`${part}`))})`;
+  return sql`${schema}.run_with_kept_plan(${sql.join(keptPlanOf(query).map((part) => sql`${part}`))})${sql.tablesOf(query)}`;
 }

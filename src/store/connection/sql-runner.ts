@@ -1,7 +1,8 @@
 import { QueryTypes } from 'sequelize';
 import type { QueryOptions, Sequelize, Transaction } from 'sequelize';
 import type { IdType } from '../../../models/migrations/migration';
-import { InheritanceError, NoPerformerError } from '../../base/errors';
+import { InheritanceError, NoPerformerError, SetupError } from '../../base/errors';
+import { isOnSearchPath, usesSearchPath } from '../../logic/records/search-path';
 import { quoteName } from './quote';
 import { checkServable, notMigrated, schemaStateSql } from './schema-state';
 import type { SchemaState } from './schema-state';
@@ -73,6 +74,10 @@ export class SqlRunner {
 
   /** One statement, and its rows. */
   async rows<Row extends object>(statement: Sql): Promise<Row[]> {
+    if (usesSearchPath(this.settings.sequelize))
+      await this.requireOneTable(
+        statement.tables().flatMap(({ schema, tableName }) => (schema ? [] : tableName)),
+      );
     if (!this.allowsJit) {
       const script = turningJitOff(statement, this.transaction !== null).inlined();
       return (await this.#query(script, { type: QueryTypes.SELECT })) as Row[];
@@ -93,6 +98,17 @@ export class SqlRunner {
     await this.#query(typeof statements === 'string' ? statements : statements.inlined(), {
       type: QueryTypes.RAW,
     });
+  }
+
+  isOnSearchPath(type: string): boolean {
+    return isOnSearchPath(this.settings.sequelize, type);
+  }
+
+  /** A connection keeps the search path of the app's last query, so a name that several schemas have may lead to any. */
+  async requireOneTable(types: readonly string[]): Promise<void> {
+    const names = [...new Set(types)].filter((type) => this.isOnSearchPath(type));
+    if (names.length === 0) return;
+    await this.rows(sql`SELECT ${this.schema}.require_one_table(given) FROM unnest(${names}::name[]) given`);
   }
 
   checkSchema(state: SchemaState): void {
@@ -124,6 +140,8 @@ export class SqlRunner {
     const { schema } = this.settings;
     if (code === 'TA001') return new InheritanceError('INHERITANCE_CYCLE', message);
     if (code === 'TA002') return new InheritanceError('INHERITANCE_TOO_DEEP', message);
+    if (code === 'TA010') return new SetupError('TABLE_RENAMED', message);
+    if (code === 'TA011') return new SetupError('SEARCH_PATH', message);
     if (code === '23503' && constraint?.includes('performer')) return performerIsGone();
     const isMissing =
       (code === '42P01' && message.includes(`${schema}.`)) || (code === '3F000' && message.includes(schema));

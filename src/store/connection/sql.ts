@@ -14,10 +14,15 @@ class AppTable {
 /** One whose rows are read, and for which others can stand in. */
 class TableRows extends AppTable {}
 
+/** One that is read by a statement which travels as a value. It adds no text. */
+class HiddenTable extends AppTable {}
+
 type Part = string | Value | AppTable;
 
-const writtenAs = (part: string | AppTable): string =>
-  typeof part === 'string' ? part : quoteTable(part.table);
+function writtenAs(part: string | AppTable): string {
+  if (typeof part === 'string') return part;
+  return part instanceof HiddenTable ? '' : quoteTable(part.table);
+}
 
 /** A statement or a part of one, with its values kept apart from its text. */
 export class Sql {
@@ -41,7 +46,7 @@ export class Sql {
       .join('');
   }
 
-  /** Those named by `sql.table` and `sql.rowsOf`. */
+  /** Those named by `sql.table`, `sql.rowsOf` and `sql.tablesOf`. */
   tables(): TableName[] {
     return this.parts.filter((part) => part instanceof AppTable).map(({ table }) => table);
   }
@@ -108,6 +113,9 @@ sql.table = (table: TableName): Sql => new Sql([new AppTable(table)]);
 
 /** One of the app's tables in the FROM of a condition, before an alias. */
 sql.rowsOf = (table: TableName): Sql => new Sql([new TableRows(table)]);
+
+/** No text, for a statement that runs `inner` and so reads its tables. */
+sql.tablesOf = (inner: Sql): Sql => new Sql(inner.tables().map((table) => new HiddenTable(table)));
 
 sql.join = (fragments: readonly Sql[], separator = ', '): Sql => {
   const parts: Part[] = [''];

@@ -1,4 +1,4 @@
-import type { Filter, KeyTest, Rows, Target } from '../../logic/records/row-filter';
+import type { Filter, KeyTest, RecordSearch, Rows, Target } from '../../logic/records/row-filter';
 import { joinFilters } from '../../logic/records/row-filter';
 import { walkOf } from '../../logic/records/walk';
 import type { Row } from '../connection/row';
@@ -6,6 +6,7 @@ import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { conditionSql } from './condition-sql';
 import { deniedIds, grantedIds } from './record-ids';
+import type { NameInUse } from './table-guards';
 import { Aliases, unionAll, WalkSql } from './walk-sql';
 
 /** Where a test stands: every row must pass it, it is one of several ways to pass, or it is beneath a `not`. */
@@ -46,6 +47,8 @@ function alternativesOf(filter: Filter): readonly Filter[] {
 /** Writes the filters of one statement as SQL, in either direction. */
 export class FilterWriter {
   readonly aliases = new Aliases();
+  /** The tables whose grants have been looked up so far, by type. */
+  readonly names = new Map<string, NameInUse>();
 
   constructor(private readonly schema: Sql) {}
 
@@ -94,8 +97,10 @@ export class FilterWriter {
 
   /** Selects every key that passes a test. None is NULL. */
   keys(test: KeyTest): Sql {
-    if (test.type !== 'reaches')
+    if (test.type !== 'reaches') {
+      this.#note(test.search);
       return (test.type === 'granted' ? grantedIds : deniedIds)(test.search, this.schema);
+    }
     const { rows, field, filter } = test.target;
     const walk = walkOf(test.target);
     if (!walk) return this.#values(rows, field, filter);
@@ -114,6 +119,14 @@ export class FilterWriter {
     const alias = this.aliases.next();
     return sql`SELECT FROM (${this.keys(test)}) ${sql.identifier(alias)} (key)
       WHERE ${sql.identifier(alias, 'key')} = ${value} OFFSET 0`;
+  }
+
+  #note({ table: { type, followsSearchPath }, holders }: RecordSearch): void {
+    const earlier = this.names.get(type)?.holders ?? [];
+    this.names.set(
+      type,
+      followsSearchPath ? { type, holders: [...new Set([...earlier, ...holders])] } : { type },
+    );
   }
 
   #lookUpTarget(target: Target, value: Sql): Sql {

@@ -5,6 +5,7 @@ import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
 import { FilterWriter, firstAtNoEstimatedCost, isPlainJoin } from './filter-writer';
 import type { Position } from './filter-writer';
+import { namesAreClear } from './table-guards';
 import { noneOf } from './walk-sql';
 
 /**
@@ -72,9 +73,7 @@ function nullKeyOf(test: KeyTest): Sql {
   return sql.raw(`NULL::${ID_TYPES[test.search.table.key.type.key ?? 'text']}`);
 }
 
-/** A filter as an SQL condition on a row. `schema` is the library's. */
-export function filterSql(filter: Filter, row: Row, schema: Sql, direction: Direction = 'either'): Sql {
-  const writer = new FilterWriter(schema);
+function write(writer: FilterWriter, filter: Filter, row: Row, schema: Sql, direction: Direction): Sql {
   if (direction === 'up') return writer.up(filter, row);
   return writer.condition(filter, row, (test, value, position) => {
     const among =
@@ -84,4 +83,13 @@ export function filterSql(filter: Filter, row: Row, schema: Sql, direction: Dire
     // So that an app's Op.not gives exactly the other rows.
     return test.type === 'reaches' ? sql`(${value} IS NOT NULL AND ${among})` : among;
   });
+}
+
+/** A filter as an SQL condition on a row. `schema` is the library's. */
+export function filterSql(filter: Filter, row: Row, schema: Sql, direction: Direction = 'either'): Sql {
+  const writer = new FilterWriter(schema);
+  const condition = write(writer, filter, row, schema, direction);
+  if (writer.names.size === 0) return condition;
+  // As a subquery it runs once, wherever the app puts the condition.
+  return sql`((SELECT ${namesAreClear(schema, writer.names.values())}) AND ${condition})`;
 }

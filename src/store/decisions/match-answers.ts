@@ -1,6 +1,5 @@
 import type { MatchQuestion } from '../../logic/records/conditions/condition';
 import { tableNameOf } from '../../logic/records/table';
-import { quoteTable } from '../connection/quote';
 import { rowOf } from '../connection/row';
 import { sql } from '../connection/sql';
 import type { Sql } from '../connection/sql';
@@ -13,7 +12,7 @@ export type MatchRows = (Record<string, boolean | null> | null)[];
 export class MatchBatch {
   readonly #parts = new Map<
     string,
-    { readonly at: number; readonly ids: string[]; readonly isScan: boolean }
+    { readonly at: number; readonly ids: string[]; readonly isScan: boolean; readonly tables: Sql }
   >();
   readonly #places = new Map<MatchQuestion, readonly [part: number, id: string]>();
 
@@ -23,14 +22,18 @@ export class MatchBatch {
     const [[column, id] = [], other] = question.key ?? [];
     const isScan = question.unsaved.length === 0 && !other && column?.type.exact?.key !== undefined;
     const row = rowOf('terminator_stored');
+    const query = isScan
+      ? sql`SELECT json_object_agg(${row(column.field)}::text, ${verdictSql(question.match, row, this.schema)})
+              FROM ${sql.table(tableNameOf(question.model))} terminator_stored WHERE ${row(column.field)}`
+      : sql`json_build_object('', ${answerSql(question, this.schema)})`;
     // Written out, so that equal questions are seen to be equal, and no number of values is too many to bind.
-    const text = (
-      isScan
-        ? sql`SELECT json_object_agg(${row(column.field)}::text, ${verdictSql(question.match, row, this.schema)})
-              FROM ${sql.raw(quoteTable(tableNameOf(question.model)))} terminator_stored WHERE ${row(column.field)}`
-        : sql`json_build_object('', ${answerSql(question, this.schema)})`
-    ).inlined();
-    const part = this.#parts.get(text) ?? { at: this.#parts.size, ids: [], isScan };
+    const text = query.inlined();
+    const part = this.#parts.get(text) ?? {
+      at: this.#parts.size,
+      ids: [],
+      isScan,
+      tables: sql.tablesOf(query),
+    };
     this.#parts.set(text, part);
     const place = isScan ? (id ?? '') : '';
     part.ids.push(place);
@@ -42,7 +45,8 @@ export class MatchBatch {
     const parts = [...this.#parts].map(([text, { ids, isScan }]) =>
       sql.raw(isScan ? sql`(${sql.raw(text)} = ANY (${ids}))`.inlined() : text),
     );
-    return sql`to_json(ARRAY[${sql.join(parts)}]::json[])`;
+    const tables = [...this.#parts.values()].map((part) => part.tables);
+    return sql`to_json(ARRAY[${sql.join(parts)}]::json[])${sql.join(tables, '')}`;
   }
 
   /** Undefined is unknown. */

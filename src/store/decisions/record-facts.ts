@@ -11,6 +11,7 @@ import { countsIn, leadsTo } from './meaning';
 import { RELATIVE_ROWS, relativesSql } from './relatives';
 import type { RelativeRow } from './relatives';
 import type { RowTestResults, RowTests } from './row-tests';
+import { namesAreClear } from './table-guards';
 
 export interface FactsWanted {
   readonly holders: readonly string[];
@@ -107,13 +108,22 @@ function tenantsSql([table, ids]: FactsWanted['tenantsOf'][number]): Sql {
   ))`;
 }
 
+function guardSql(runner: SqlRunner, { entities, tracking, holders }: FactsWanted): Sql {
+  const asked = [...new Set(entities.map(({ type }) => type))];
+  const types = new Set(asked.flatMap((type) => [type, ...tracking.tablesAbove(type).map((it) => it.type)]));
+  return namesAreClear(
+    runner.schema,
+    [...types].map((type) => ({ type, holders: runner.isOnSearchPath(type) ? holders : undefined })),
+  );
+}
+
 /** One statement for any number of checks. */
 export async function readFacts(runner: SqlRunner, wanted: FactsWanted): Promise<Facts> {
   const { schema } = runner;
   const grants = wanted.entities.length > 0 ? grantFacts(schema, wanted) : undefined;
   const tests = wanted.tests.selects();
   const query = sql`${grants?.tables ?? sql.empty} SELECT json_build_object(${grants?.columns ?? sql.empty}
-    'tenants', ${jsonList(wanted.tenantsOf.map(tenantsSql))}, 'tests', ${jsonList(tests)})`;
+    'isClear', ${guardSql(runner, wanted)}, 'tenants', ${jsonList(wanted.tenantsOf.map(tenantsSql))}, 'tests', ${jsonList(tests)})`;
   const { facts, matches } = await runner.row<{ facts: Omit<Facts, 'matches'>; matches: MatchRows }>(
     sql`SELECT ${withKeptPlan(schema, query)} AS facts, ${wanted.matches.sql} AS matches`,
   );

@@ -59,7 +59,7 @@ export class RowTests {
           tests.map((test) => test.columns[at]?.[1] ?? null),
         ),
       );
-      const stored = sql`JOIN ${sql.raw(quoteTable(table))} _stored USING (${sql.join(fields)})`;
+      const stored = sql`JOIN ${sql.table(table)} _stored USING (${sql.join(fields)})`;
       return sql`to_json(ARRAY(
         SELECT json_build_array(_asked._at, (${passes}) IS TRUE)
         FROM unnest(${sql.join(values)}) WITH ORDINALITY _asked (${sql.join(fields)}, _at) ${isStored ? stored : sql.empty}

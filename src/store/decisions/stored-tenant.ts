@@ -1,5 +1,4 @@
 import type { TenantTable } from '../../logic/records/tracking';
-import { quoteTable } from '../connection/quote';
 import { sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 
@@ -13,7 +12,7 @@ export async function storedTenant(
   id: string,
 ): Promise<string | null | undefined> {
   const [row] = await runner.rows<{ tenant: string | null }>(sql`
-    SELECT ${sql.identifier(table.tenant.field)}::text AS tenant FROM ${sql.raw(quoteTable(table))}
+    SELECT ${sql.identifier(table.tenant.field)}::text AS tenant FROM ${sql.table(table)}
     WHERE ${sql.identifier(table.key.field)} = ${id}`);
   return row?.tenant;
 }

@@ -153,13 +153,19 @@ function indexRepairs({ steps, isThorough }: Planning, { table, relation }: Rows
   return repairs;
 }
 
-/** A grant may be given ahead of its record, so only the doctor takes these for drift. */
-async function recordRepairs({ steps }: Planning, { table, relation }: Rows): Promise<Repair[]> {
+/** A grant may be given ahead of its record, so `migrate()` warns of these, and only the doctor deletes them. */
+async function recordRepairs({ steps, isThorough }: Planning, { table, relation }: Rows): Promise<Repair[]> {
   const count = await countOrphans(steps.runner, table, relation);
   if (count === 0) return [];
-  const finding = findingsAbout(table.type).offer(
+  const { offer, warning } = findingsAbout(table.type);
+  const problem = `There are grants or denials on ${amount(count, 'record')} that ${table.type} does not have.`;
+  if (!isThorough) {
+    const remedy = `A new record with such an id would inherit them. Unless that is meant, run ${doctorCommand(steps.db.schema)}.`;
+    return [{ finding: warning('ORPHANED_GRANTS', problem, remedy) }];
+  }
+  const finding = offer(
     'ORPHANED_GRANTS',
-    `There are grants or denials on ${amount(count, 'record')} that ${table.type} does not have.`,
+    problem,
     'They are deleted, so that a new record with such an id inherits nothing.',
   );
   const run = () =>
@@ -212,7 +218,7 @@ export async function planRows(planning: Planning, rows: Rows): Promise<Plan> {
     if (table.tenantColumn !== null) repairs.push(...(await groupRepairs(planning, rows)));
     if (table.isTracked && table.keyColumns.length > 0)
       repairs.push(...(await dormancyRepairs(planning, rows)));
-    if (table.isTracked && isThorough) repairs.push(...(await recordRepairs(planning, rows)));
+    if (table.isTracked && (isWired || isThorough)) repairs.push(...(await recordRepairs(planning, rows)));
   }
   repairs.push(...indexRepairs(planning, rows));
 

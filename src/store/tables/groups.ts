@@ -2,7 +2,6 @@ import type { Key } from '../../../models';
 import { addressOf } from '../../logic/access/group';
 import type { GroupInfo } from '../../logic/access/group';
 import type { TableName } from '../../logic/records/table';
-import { quoteTable } from '../connection/quote';
 import { sql } from '../connection/sql';
 import type { SqlRunner } from '../connection/sql-runner';
 import { isRowDeleted } from '../schema/row-sql';
@@ -111,7 +110,7 @@ export async function readRecordStates(
   const locking = (table.tenantColumn ?? table.deletedColumn) === null ? sql`FOR KEY SHARE` : sql`FOR SHARE`;
   const rows = await runner.rows<RecordState & { id: string }>(sql`
     SELECT ${key}::text AS id, ${tenant}::text AS tenant, ${sql.raw(isRowDeleted(table))} AS "isDeleted"
-    FROM ${sql.raw(quoteTable(table))} r WHERE ${key} = ANY (${ids}) ${lock ? locking : sql.empty}`);
+    FROM ${sql.table(table)} r WHERE ${key} = ANY (${ids}) ${lock ? locking : sql.empty}`);
   return new Map(rows.map(({ id, ...state }) => [id, state]));
 }
 

@@ -12,6 +12,7 @@ import { solve, tooIntricate } from '../../../logic/rules/who-can/solve';
 import type { Equation } from '../../../logic/rules/who-can/solve';
 import type { SqlRunner } from '../../../store/connection/sql-runner';
 import { followPaths } from '../../../store/decisions/audience/paths';
+import { requireCurrentNames } from '../../../store/decisions/table-guards';
 import type { Core } from '../../instance/core';
 import { groupOf } from '../membership';
 import type { HolderQuestions } from './holder-questions';
@@ -41,6 +42,8 @@ const recordFor = (operand: Operand, at: At): At =>
 export class Survey {
   readonly #steps = new DataLoader<Step, RowKey[]>((steps) => this.#follow(steps), { cache: false });
   readonly #equations = new Map<Next, Map<string, Equation>>();
+  /** Those of the entities whose grants are asked for. */
+  readonly #types = new Set<string>();
   readonly #selves = new Map<ModelStatic<Model>, Path>();
   #pending: (() => Promise<void>)[] = [];
   #records = 0;
@@ -60,6 +63,12 @@ export class Survey {
       this.#pending = [];
       await Promise.all(level.map((fill) => fill()));
     }
+    const types = [...this.#types].flatMap((type) => [
+      type,
+      ...this.core.tracking.tablesAbove(type).map((it) => it.type),
+    ]);
+    await requireCurrentNames(this.runner, types);
+    await this.runner.requireOneTable(types);
     await this.holders.complete();
     return solve(audience);
   }
@@ -96,8 +105,12 @@ export class Survey {
   }
 
   async #entityKeyOf(at: At): Promise<EntityKey> {
-    if ('entity' in at) return this.core.entities.of(at.entity, this.runner.transaction);
-    return { type: tableOf(at.model).type, id: at.key[0] ?? '' };
+    const key =
+      'entity' in at
+        ? await this.core.entities.of(at.entity, this.runner.transaction)
+        : { type: tableOf(at.model).type, id: at.key[0] ?? '' };
+    this.#types.add(key.type);
+    return key;
   }
 
   async #isGone(model: ModelStatic<Model>, at: At): Promise<boolean> {

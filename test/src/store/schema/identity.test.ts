@@ -198,11 +198,3 @@ test('one model in two schemas shares neither users nor grants, and syncing one 
   await there.sync({ force: true });
   expect(await t.isAuthorized(one, hasAbility('edit', one))).toBe(true);
 });
-
-test('a search path, and models that divide one table by their scopes, are warned of', async () => {
-  await createTables();
-  const { t, model } = deploy({ sequelize: { dialectOptions: { prependSearchPath: true } } });
-  for (const title of ['car', 'bike'])
-    model(title, {}, { tableName: 'posts', defaultScope: { where: { title } } });
-  expect(await warningsOf(() => t.migrate())).toEqual(['SEARCH_PATH', 'SHARED_TABLE']);
-});
