@@ -57,7 +57,8 @@ describe('beside the blog', () => {
     const sequelize = new kind(app.url, { logging: false, ...options });
     opened.push(sequelize);
     const terminator: any = createTerminator({ sequelize, cache: false });
-    const User = sequelize.define('User', { name: TEXT }, { tableName: 'users', timestamps: false });
+    const schema = 'dialectOptions' in options ? 'public' : undefined;
+    const User = sequelize.define('User', { name: TEXT }, { schema, tableName: 'users', timestamps: false });
     terminator.attach(User, { column: false });
     return { sequelize, terminator, User, performer: await terminator.load(entity(User, 1)) };
   }
