@@ -17,7 +17,7 @@ import { noneOf } from './walk-sql';
 export type Direction = 'up' | 'down' | 'either';
 
 /** How long a statement looks rows up singly before it reads all the keys instead. */
-const SINGLY_FOR = sql`interval '10 ms'`;
+const SINGLY_FOR = sql`interval '50 ms'`;
 
 /** SQL as a text literal. Without a dollar sign, which Sequelize would rewrite, it can stay readable. */
 function asText(text: string): Sql {
