@@ -85,7 +85,7 @@ export class QuotaMeter<Request extends object, Handler> {
 
   /** Takes the request's amount, and arranges to give it back if the request fails. */
   async admit(exchange: Exchange<Request>): Promise<Admission<Handler>> {
-    const { allowed, performer, handler } = await this.#guard.evaluator(exchange.request);
+    const { allowed, performer, handler } = await this.#guard.decide(exchange.request);
     if (!performer) return { type: 'refused', handler };
     const file = LoadedPerformerImpl.stateOf(performer);
     // A misspelt name would otherwise pass for a plan without the feature.

@@ -51,10 +51,7 @@ export class RequestGuard<Request extends object, Handler> {
   }
 
   /** `context` is what loaders and calculated rules receive. With a cached performer, this makes no promise. */
-  evaluator(
-    request: WithState<Request, Handler>,
-    context: unknown = request,
-  ): MaybePromise<Verdict<Handler>> {
+  decide(request: WithState<Request, Handler>, context: unknown = request): MaybePromise<Verdict<Handler>> {
     const performer = loaderOf(request).load(request);
     if (performer instanceof Promise)
       return performer.then((loaded) => this.#decide(request, loaded, context));

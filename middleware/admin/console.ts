@@ -115,7 +115,7 @@ export class AdminConsole<Request extends object, Handler> {
   /** A reply, or else a refusal for the adapter to answer as its guards do. */
   async answer(exchange: Exchange<Request>): Promise<Reply | { readonly refusal: Handler | undefined }> {
     const { request, raw, url, name } = exchange;
-    const { allowed, performer: admin, handler } = await this.#guard.evaluator(request);
+    const { allowed, performer: admin, handler } = await this.#guard.decide(request);
     if (!allowed || !admin) return { refusal: handler };
 
     const methods = ['GET', 'HEAD', ...(this.site.pages.get(name)?.actions ? ['POST'] : [])];

@@ -121,7 +121,7 @@ export function loadPerformer(terminator: Terminator, options: LoadPerformerOpti
 /** Calls `next()` if the rules allow, and answers 403 if not. An array of rules means any of them. */
 export function authorize(rules: Rules, options: AuthorizeOptions = {}): Guard {
   const guard = new RequestGuard<Request, RefusalHandler>(rules, options);
-  const evaluator = guard.evaluator.bind(guard);
+  const evaluator = guard.decide.bind(guard);
   return markGuard<Guard>(function authorize(req, res, next) {
     settle(evaluator, enforce, req as Request, res, next);
   }, guard.rule);

@@ -155,7 +155,7 @@ export function refresh(call: ResolverCall): MaybePromise<void> {
 }
 
 /** Judges one resolver call, and leaves the performer who was judged on the context. */
-export function evaluator(
+export function decide(
   guard: RequestGuard<Execution, RefusalHandler>,
   call: ResolverCall,
 ): MaybePromise<Verdict<RefusalHandler>> {
@@ -163,7 +163,7 @@ export function evaluator(
   const execution = executionOf(call);
   execution.started ??= andThen(loader.load(execution), () => (execution.started = true));
   return andThen(execution.started, () =>
-    andThen(guard.evaluator(execution, call), (verdict) => {
+    andThen(guard.decide(execution, call), (verdict) => {
       call.context.performer = verdict.performer;
       return verdict;
     }),

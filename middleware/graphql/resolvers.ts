@@ -5,7 +5,7 @@ import { combine } from '../../src/logic/rules/rule';
 import type { RuleNode } from '../../src/logic/rules/rule';
 import { RequestGuard } from '../adapter/request-guard';
 import { forbidden, withClientErrors } from './client-errors';
-import { evaluator, refresh } from './context';
+import { decide, refresh } from './context';
 import type { Execution, PerformerContext, RefusalHandler, ResolverCall } from './context';
 import { EventStream, isAsyncIterable, isSubscriptionRoot } from './event-streams';
 
@@ -50,7 +50,7 @@ export function guardResolver(given: RuleNode, target: Resolver, stage: Stage): 
   const guard = new RequestGuard<Execution, RefusalHandler>(rule, {});
 
   const wrapped = around(resolver, (call, resolve) =>
-    andThen(evaluator(guard, call), ({ allowed, handler }) => {
+    andThen(decide(guard, call), ({ allowed, handler }) => {
       if (!allowed) return refuse(call, handler, stage);
       if (!isSubscriptionRoot(call.info)) return resolve();
       return andThen(adopt(resolve()), (result) =>

@@ -94,7 +94,7 @@ export function loadPerformer(terminator: Terminator, options: LoadPerformerOpti
 /** Goes on if the rules allow, and answers 403 if not. An array of rules means any of them. */
 export function authorize(rules: Rules, options: AuthorizeOptions = {}): Middleware {
   const guard = new RequestGuard<ParameterizedContext, RefusalHandler>(rules, options);
-  const evaluator = guard.evaluator.bind(guard);
+  const evaluator = guard.decide.bind(guard);
   return markGuard<Middleware>(function authorize(ctx, next) {
     return settle(evaluator, enforce, ctx, next);
   }, guard.rule);

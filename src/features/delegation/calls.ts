@@ -67,7 +67,7 @@ export class Delegation implements DelegationCalls {
 
   async deleteGroup(given: unknown, options: CreateGroupOptions = {}): Promise<boolean> {
     return deleteGroup(this.#giver.core, given, this.#asActor(options), async (group, runner) => {
-      await this.#takeTurn(runner);
+      await this.#lockTenant(runner);
       await reviewDeletion(this.#giver, group, runner);
     });
   }
@@ -95,14 +95,14 @@ export class Delegation implements DelegationCalls {
     return {
       screen: async (parties, runner) => {
         await screen(this.#giver, parties, runner);
-        if (takesAway) await this.#takeTurn(runner);
+        if (takesAway) await this.#lockTenant(runner);
       },
       review: (change, runner) => reviewChange(this.#giver, change, runner),
     };
   }
 
   /** Of two admins who remove each other at one moment, the second is then judged as the first left them. */
-  #takeTurn(runner: SqlRunner): Promise<void> {
+  #lockTenant(runner: SqlRunner): Promise<void> {
     return lockUntilCommit(runner, `delegation ${this.#giver.tenant ?? ''}`);
   }
 

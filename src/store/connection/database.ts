@@ -4,7 +4,7 @@ import type { IdType } from '../../../models/migrations/migration';
 import { checkText, show } from '../../base/arguments';
 import { InvalidArgumentError } from '../../base/errors';
 import { LIMITS } from '../../base/limits';
-import { takesTurns } from './interception/writes';
+import { queuesWrites } from './interception/writes';
 import { digest, quoteName } from './quote';
 import { inSavepoint } from './savepoints';
 import { schemaStateSql } from './schema-state';
@@ -138,6 +138,6 @@ export class Database implements SchemaSettings {
     whenEnded(transaction, this.onWritten);
     const runner = this.runner(transaction);
     // `work` may write through models, as an app's `createUser` does.
-    return inSavepoint(runner, transaction, () => work(runner), takesTurns(this.sequelize));
+    return inSavepoint(runner, transaction, () => work(runner), queuesWrites(this.sequelize));
   }
 }

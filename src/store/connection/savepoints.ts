@@ -32,7 +32,7 @@ function queueOf(transaction: Transaction): Queue {
 }
 
 /** Writes on one connection take turns, or the rollback of one would undo another. */
-export function takeTurn<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {
+export function runQueued<T>(transaction: Transaction, work: () => Promise<T>): Promise<T> {
   const queue = queueOf(transaction);
   const run = (): Promise<T> => {
     if (queue.state !== 'undone') return work();
@@ -69,7 +69,7 @@ export function inSavepoint<T>(
   work: () => Promise<T>,
   hasInnerWrites: boolean,
 ): Promise<T> {
-  return takeTurn(transaction, async () => {
+  return runQueued(transaction, async () => {
     await runner.script('SAVEPOINT terminator_write');
     try {
       const result = await (hasInnerWrites ? withInnerQueue(transaction, work) : work());

@@ -1,6 +1,6 @@
 import { QueryTypes } from 'sequelize';
 import type { Model, Sequelize, Transaction } from 'sequelize';
-import { takeTurn } from '../savepoints';
+import { runQueued } from '../savepoints';
 import { ambientTransaction } from '../sequelize-internals';
 import { sql } from '../sql';
 import type { Sql } from '../sql';
@@ -186,7 +186,7 @@ export const hasInnerWrites = ({ kind, instance, model }: Write): boolean =>
 const intercepted = new WeakSet<Sequelize>();
 
 /** Whether every write through a model takes its turn in its transaction. */
-export const takesTurns = (sequelize: Sequelize): boolean => intercepted.has(sequelize);
+export const queuesWrites = (sequelize: Sequelize): boolean => intercepted.has(sequelize);
 
 /** Hands each write of one Sequelize to `check`, which runs it, or else gives undefined to let it pass. */
 export function interceptWrites(
@@ -210,8 +210,8 @@ export function interceptWrites(
       const { transaction = ambientTransaction(sequelize) } = write.options;
       const run = (): Promise<unknown> => call(...args) as Promise<unknown>;
       if (!transaction) return run();
-      if (!hasInnerWrites(write)) return takeTurn(transaction, run);
-      const { started } = await takeTurn(transaction, () => Promise.resolve({ started: run() }));
+      if (!hasInnerWrites(write)) return runQueued(transaction, run);
+      const { started } = await runQueued(transaction, () => Promise.resolve({ started: run() }));
       return started;
     });
   }
