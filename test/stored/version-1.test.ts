@@ -151,11 +151,14 @@ test('the command upgrades a database of the first version without its models, a
   const command = (line: string) => runCommand(line, { env: { DATABASE_URL: database.url } });
   await query(database.url, stored('database.sql').toString());
   expect((await command('uninstall --dry-run')).out).toMatch(/users.performerId goes/);
-  expect(await command('setup')).toMatchObject({ code: 0, err: '' });
+  expect(await command('setup')).toMatchObject({
+    code: 0,
+    err: expect.stringMatching(/^warning: .* posts, users .*\n$/),
+  });
   expect(JSON.parse((await command('status --json')).out)).toMatchObject({
     attached: ['users'],
     tracked: ['posts'],
   });
-  expect((await command('doctor')).out).toBe('Everything is in order.\n');
+  expect((await command('doctor')).out).toBe('Nothing else is amiss.\n');
   await expectTheSameDecisions();
 });

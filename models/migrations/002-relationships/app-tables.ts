@@ -32,7 +32,9 @@ export function appTables({ s }: MigrationContext): string {
       deleted_column text,
       deleted_default text,
       -- True while links are made from a column that the first version kept.
-      is_upgrading boolean NOT NULL DEFAULT false
+      is_upgrading boolean NOT NULL DEFAULT false,
+      -- False while only the first version's triggers have told of it: no soft deletion, tenant or parents.
+      is_described boolean NOT NULL DEFAULT true
     );
 
     -- Every process reads these along with the catalogue of names.

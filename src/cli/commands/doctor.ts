@@ -8,6 +8,7 @@ import { Steps } from '../../store/schema/steps';
 import type { Invocation } from '../invocation';
 import { authorOf, jsonOption, valued, withAuthor } from '../options';
 import type { AuthorFlags } from '../options';
+import { warnOfUndescribed } from '../undescribed';
 import { counted } from '../wording';
 
 interface Flags extends AuthorFlags {
@@ -19,7 +20,13 @@ interface Flags extends AuthorFlags {
   readonly json?: boolean;
 }
 
-const SETTLED = ['TABLE_REPLACED', 'TABLE_RENAMED', 'KEY_REPLACED', 'TABLE_FORGOTTEN'];
+const SETTLED = [
+  'TABLE_REPLACED',
+  'TABLE_RENAMED',
+  'KEY_REPLACED',
+  'TABLE_FORGOTTEN',
+  'PERFORMER_COLUMN_LOST',
+];
 
 function choicesOf({ sameRows, newRows, forget }: Flags): Map<string, Choice> {
   const choices = new Map<string, Choice>();
@@ -80,9 +87,11 @@ async function examine(invocation: Invocation, flags: Flags, steps: Steps): Prom
   }
 
   const mended = mendable.filter(({ problem }) => !findings.some((left) => left.problem === problem));
+  const isPartial = await warnOfUndescribed(terminal, steps.runner);
+  const verdict = isPartial ? 'Nothing else is amiss.' : 'Everything is in order.';
   await terminal.result(json, { mended, findings }, () => [
     ...(mended.length > 0 ? [`Mended ${counted(mended.length, 'problem')}.`] : []),
-    ...(findings.length > 0 ? describe(findings) : ['Everything is in order.']),
+    ...(findings.length > 0 ? describe(findings) : [verdict]),
   ]);
   if (findings.length > 0) {
     const advice = findings.some(isMendable) ? ' "terminator doctor --fix" mends what it can.' : '';

@@ -25,6 +25,7 @@ import {
   warnOfScope,
 } from '../references';
 import type { ScopeFlags } from '../references';
+import { warnOfUndescribed } from '../undescribed';
 import { ReadableNames, word } from '../wording';
 
 type Flags = ScopeFlags & PageFlags;
@@ -56,6 +57,7 @@ async function noteScope(
   { core, runner }: Connection,
   flags: Flags,
 ): Promise<void> {
+  await warnOfUndescribed(terminal, runner);
   await warnOfScope(terminal, runner, flags);
   if (!flags.on?.id) return;
   const on = await core.entities.of(toEntity(flags.on), null);

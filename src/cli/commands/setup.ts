@@ -11,6 +11,7 @@ import { driverErrorOf } from '../../store/connection/sql-runner';
 import { describeAddress } from '../database-url';
 import type { Invocation } from '../invocation';
 import { idTypeOption, jsonOption } from '../options';
+import { warnOfUndescribed } from '../undescribed';
 import { counted } from '../wording';
 
 /** True if this run created it. */
@@ -59,6 +60,7 @@ async function setup(invocation: Invocation, flags: { idType?: IdType; json?: bo
     },
   );
   for (const finding of left) await terminal.note(`warning: ${describeFinding(finding)}`);
+  await warnOfUndescribed(terminal, db.runner(null));
 
   const migrated = (state?.version ?? 0) < SCHEMA_VERSION;
   const version = Math.max(state?.version ?? 0, SCHEMA_VERSION);

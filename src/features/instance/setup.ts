@@ -15,6 +15,7 @@ import { describeFinding, reconcile } from '../../store/schema/reconcile';
 import type { Reconciling } from '../../store/schema/reconcile';
 import { forgetRecords } from '../../store/schema/record-repair';
 import { Steps } from '../../store/schema/steps';
+import { requireLinksKept } from '../../store/schema/unfinished-upgrade';
 import type { Core } from './core';
 import { checkSpelling, declarationsOf } from './declarations';
 import { renewTableFacts } from './stored-tracking';
@@ -70,7 +71,7 @@ function warn(finding: Finding): void {
 
 /** Keeps the schema, and what the library adds to the app's tables, up to date. */
 export class Setup {
-  /** The options of each model that has our hook. A model's schemas and scopes share them, and so its hooks. */
+  /** Each connection, and the options of each model, that has our hook. A model's schemas and scopes share them, and so its hooks. */
   readonly #hooked = new WeakSet<object>();
   readonly #warned = new Set<string>();
 
@@ -96,6 +97,7 @@ export class Setup {
 
   /** A table is prepared in migrate() and after sync(), so whichever of them comes second finds both sides ready. */
   watch(model: ModelStatic<Model>): void {
+    this.#guardSyncs(model.sequelize);
     if (this.#hooked.has(model.options)) return;
     this.#hooked.add(model.options);
     const afterSync = (synced: ModelStatic<Model>, options: SyncOptions & ReadOptions): Promise<void> =>
@@ -103,6 +105,29 @@ export class Setup {
     model.addHook('afterSync', function (this: ModelStatic<Model>, options: SyncOptions) {
       return afterSync(this, options);
     });
+  }
+
+  /** On the connection, since any model of a table drops the columns that it does not have. */
+  #guardSyncs(sequelize: Sequelize | undefined): void {
+    if (!sequelize || this.#hooked.has(sequelize)) return;
+    this.#hooked.add(sequelize);
+    const beforeSync = (synced: ModelStatic<Model>, options: SyncOptions): Promise<void> =>
+      this.#beforeSync(synced, options);
+    sequelize.addHook('beforeSync', function (this: ModelStatic<Model>, options: SyncOptions) {
+      return beforeSync(this, options);
+    });
+  }
+
+  async #beforeSync(
+    model: ModelStatic<Model>,
+    { alter, force, transaction }: SyncOptions & ReadOptions,
+  ): Promise<void> {
+    if (force || !alter || (alter !== true && alter.drop === false)) return;
+    const type = typeName(tableNameOf(model));
+    const declared = declarationsOf(this.core, false).find((each) => each.type === type);
+    if (!declared?.attached) return;
+    const kept = Object.entries(model.getAttributes()).map(([name, { field }]) => field ?? name);
+    await Steps.run(this.core.db, { transaction }, (steps) => requireLinksKept(steps, declared, kept));
   }
 
   async #afterSync(type: string, { force, transaction }: SyncOptions & ReadOptions): Promise<void> {

@@ -35,6 +35,8 @@ export function readFirstVersion(
     isTracked: track !== undefined,
     isAttached: attach !== undefined,
     performerColumn,
-    isUpgrading: performerColumn !== null,
+    // Also where the column has gone, or its users would pass for new ones.
+    isUpgrading: attach !== undefined,
+    isDescribed: false,
   };
 }

@@ -27,6 +27,8 @@ export interface AppTable {
   readonly deletedDefault: string | null;
   /** Links are still being made from a column that the first version kept. */
   readonly isUpgrading: boolean;
+  /** False from the upgrade until an app has told of its soft deletion, tenant and parents. */
+  readonly isDescribed: boolean;
 }
 
 const COLUMNS: Record<keyof AppTable, string> = {
@@ -46,6 +48,7 @@ const COLUMNS: Record<keyof AppTable, string> = {
   deletedColumn: 'deleted_column',
   deletedDefault: 'deleted_default',
   isUpgrading: 'is_upgrading',
+  isDescribed: 'is_described',
 };
 
 const FIELDS = Object.entries(COLUMNS) as [keyof AppTable, string][];
@@ -100,6 +103,7 @@ export function blankTable(
     deletedColumn: null,
     deletedDefault: null,
     isUpgrading: false,
+    isDescribed: true,
   };
 }
 

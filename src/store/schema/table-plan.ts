@@ -12,6 +12,7 @@ import { isSameTable, listAppTables, nextTableId, saveAppTable } from './registr
 import type { AppTable } from './registry';
 import { planRows } from './row-plan';
 import { compareTriggers, dropUnusedFunctions } from './triggers';
+import { findLostLinks } from './unfinished-upgrade';
 import { storedKeyIn, wantedTable } from './wanted-table';
 
 /** A table whose identity is settled. */
@@ -119,9 +120,14 @@ export async function planTable(planning: Planning, target: Target): Promise<Pla
   const { stored, known, relation, declared } = target;
   const { type } = known;
   const { repair, refusal } = findingsAbout(type);
-  const { table, findings } = wantedTable(relation, known, declared, steps.db.idType);
+  const { table: wanted, findings } = wantedTable(relation, known, declared, steps.db.idType);
   findings.unshift(...(target.findings ?? []));
   if (findings.some(({ blocks }) => blocks)) return { type, findings };
+
+  const lost = await findLostLinks(planning, wanted, relation);
+  if (lost) findings.push(lost);
+  if (lost?.blocks) return { type, findings };
+  const table = lost ? { ...wanted, isUpgrading: false } : wanted;
 
   const key = await planKey(planning, target, table);
   findings.push(...(key.findings ?? []));

@@ -140,6 +140,9 @@ export function wantedTable(
     performerColumn: copy.name,
     deletedColumn: ifPresent(deleted?.column, 'should mark its soft-deleted rows'),
     deletedDefault: deleted?.default ?? null,
+    isDescribed:
+      known.isDescribed ||
+      ((!known.isAttached || attached !== undefined) && (!known.isTracked || tracked?.parents !== undefined)),
   };
   return { table, findings };
 }
