@@ -3,21 +3,69 @@
 
 CREATE SCHEMA terminator;
 
-CREATE FUNCTION terminator.announce(changed jsonb) RETURNS void
-    LANGUAGE plpgsql STRICT
+CREATE FUNCTION terminator.accept_performer(of_table integer, given_id text, performer integer) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
     AS $$
     BEGIN
-      PERFORM "terminator".revise(array_agg(c ->> 0), array_agg(coalesce(c ->> 1, '')))
-      FROM jsonb_array_elements(changed) c WHERE c ->> 0 NOT LIKE 'performer:%' HAVING count(*) > 0;
-      -- A payload of 8,000 bytes would fail the write.
-      PERFORM pg_notify('terminator_aa802f654e3ae7aa', CASE WHEN octet_length(changed::text) < 7900 THEN changed::text ELSE '*' END);
+      IF EXISTS (SELECT FROM "terminator".links WHERE user_id = given_id AND table_id = of_table AND performer_id = performer) THEN RETURN; END IF;
+      IF NOT "terminator".is_trusted() THEN
+        RAISE insufficient_privilege USING MESSAGE = 'This role may not choose the performer of a user. Leave it NULL.';
+      END IF;
+      PERFORM FROM "terminator".performers WHERE id = performer FOR KEY SHARE;
+      IF NOT FOUND THEN RAISE foreign_key_violation USING MESSAGE = 'There is no performer ' || performer; END IF;
+      PERFORM set_config('terminator.accepted', 'on', true);
+    END $$;
+
+CREATE FUNCTION terminator.all_keys(sample anyelement, query text) RETURNS SETOF anyelement
+    LANGUAGE plpgsql STABLE ROWS 10 PARALLEL SAFE
+    SET jit TO 'off'
+    AS $$
+    BEGIN
+      RETURN QUERY EXECUTE query;
+    END $$;
+
+CREATE FUNCTION terminator.announce(changed jsonb) RETURNS void
+    LANGUAGE plpgsql STRICT SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET jit TO 'off'
+    AS $$
+    DECLARE
+      message text;
+      is_news boolean := false;
+    BEGIN
+      IF jsonb_array_length(changed) > 10000 THEN
+        PERFORM "terminator".log_change('* many ' || concat(pg_current_xact_id(), '@', extract(epoch FROM now())));
+        is_news := true;
+      ELSE
+        -- A payload of 8,000 bytes would fail the write.
+        FOR message IN
+          SELECT jsonb_set(jsonb_agg(pair), '{0,2}', to_jsonb(concat(pg_current_xact_id(), '@', extract(epoch FROM now()))))::text FROM (
+            SELECT pair, sum(octet_length(pair::text) + 2) OVER (ROWS UNBOUNDED PRECEDING) / 6000 AS batch
+            FROM jsonb_array_elements(changed) pair
+          ) sized GROUP BY batch
+        LOOP
+          IF octet_length(message) >= 7900 THEN
+            message := concat('* ', encode(sha256(textsend(message)), 'hex'));
+          END IF;
+          is_news := "terminator".log_change(message) OR is_news;
+        END LOOP;
+      END IF;
+      IF is_news THEN
+        PERFORM "terminator".revise(array_agg(c ->> 0), array_agg(coalesce(c ->> 1, '')))
+        FROM jsonb_array_elements(changed) c WHERE c ->> 0 NOT LIKE 'performer:%' HAVING count(*) > 0;
+      END IF;
     END $$;
 
 CREATE FUNCTION terminator.announce_everything() RETURNS void
-    LANGUAGE plpgsql
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
     AS $$
     BEGIN
-      PERFORM "terminator".revise('{catalogue}', '{""}'), pg_notify('terminator_aa802f654e3ae7aa', '*');
+      IF "terminator".log_change('* ' || concat(pg_current_xact_id(), '@', extract(epoch FROM now()))) THEN
+        PERFORM "terminator".revise('{catalogue}', '{""}');
+      END IF;
     END $$;
 
 CREATE FUNCTION terminator.announce_grants() RETURNS trigger
@@ -30,6 +78,50 @@ CREATE FUNCTION terminator.announce_grants() RETURNS trigger
         WHEN 'UPDATE' THEN PERFORM "terminator".announce((SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT holder, tenant FROM added WHERE on_id IS NULL UNION SELECT DISTINCT holder, tenant FROM removed WHERE on_id IS NULL) changed));
         ELSE PERFORM "terminator".announce_everything();
       END CASE;
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.announce_links() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+      
+    BEGIN
+      CASE TG_OP
+        WHEN 'INSERT' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM added WHERE performer_id IS NOT NULL) found) changed
+  ));
+        WHEN 'DELETE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM removed WHERE performer_id IS NOT NULL) found) changed
+  ));
+        WHEN 'UPDATE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM added WHERE performer_id IS NOT NULL UNION ALL SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM removed WHERE performer_id IS NOT NULL) found) changed
+  ));
+        ELSE PERFORM "terminator".announce_everything();
+      END CASE;
+      RETURN NULL;
+    END
+    $$;
+
+CREATE FUNCTION terminator.announce_lost_changes() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+    BEGIN
+      IF EXISTS (SELECT FROM removed WHERE seen_at IS NULL OR seen_at >= now() - interval '600 s') THEN
+        PERFORM "terminator".announce_everything();
+      END IF;
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.announce_lost_revisions() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+    BEGIN
+      IF EXISTS (SELECT FROM removed WHERE holder = 'catalogue') THEN
+        INSERT INTO "terminator".revisions (holder, tenant) VALUES ('catalogue', '');
+      END IF;
       RETURN NULL;
     END $$;
 
@@ -49,6 +141,14 @@ CREATE FUNCTION terminator.announce_names() RETURNS trigger
       RETURN NULL;
     END $$;
 
+CREATE FUNCTION terminator.announce_names_changed() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      PERFORM "terminator".announce_everything();
+      RETURN NULL;
+    END $$;
+
 CREATE FUNCTION terminator.announce_performers() RETURNS trigger
     LANGUAGE plpgsql
     AS $$
@@ -60,6 +160,83 @@ CREATE FUNCTION terminator.announce_performers() RETURNS trigger
       END IF;
       RETURN NULL;
     END $$;
+
+CREATE FUNCTION terminator.announce_row_of_grants() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+      
+    BEGIN
+      CASE TG_OP
+        WHEN 'INSERT' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT holder, tenant FROM (SELECT NEW.*) added WHERE on_id IS NULL) found) changed
+  ));
+        WHEN 'DELETE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT holder, tenant FROM (SELECT OLD.*) removed WHERE on_id IS NULL) found) changed
+  ));
+        WHEN 'UPDATE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT holder, tenant FROM (SELECT NEW.*) added WHERE on_id IS NULL UNION ALL SELECT holder, tenant FROM (SELECT OLD.*) removed WHERE on_id IS NULL) found) changed
+  ));
+        ELSE PERFORM "terminator".announce_everything();
+      END CASE;
+      RETURN NULL;
+    END
+    $$;
+
+CREATE FUNCTION terminator.announce_row_of_links() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+      
+    BEGIN
+      CASE TG_OP
+        WHEN 'INSERT' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM (SELECT NEW.*) added WHERE performer_id IS NOT NULL) found) changed
+  ));
+        WHEN 'DELETE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM (SELECT OLD.*) removed WHERE performer_id IS NOT NULL) found) changed
+  ));
+        WHEN 'UPDATE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM (SELECT NEW.*) added WHERE performer_id IS NOT NULL UNION ALL SELECT 'performer:' || performer_id AS holder, NULL AS tenant FROM (SELECT OLD.*) removed WHERE performer_id IS NOT NULL) found) changed
+  ));
+        ELSE PERFORM "terminator".announce_everything();
+      END CASE;
+      RETURN NULL;
+    END
+    $$;
+
+CREATE FUNCTION terminator.announce_row_of_names() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+    BEGIN
+      IF (OLD.id, OLD.identifier) IS DISTINCT FROM (NEW.id, NEW.identifier) THEN
+        PERFORM "terminator".announce_everything();
+      END IF;
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.announce_row_of_performers() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+      
+    BEGIN
+      CASE TG_OP
+        WHEN 'INSERT' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || id AS holder, NULL AS tenant FROM (SELECT NEW.*) added) found) changed
+  ));
+        WHEN 'DELETE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || id AS holder, NULL AS tenant FROM (SELECT OLD.*) removed) found) changed
+  ));
+        WHEN 'UPDATE' THEN PERFORM "terminator".announce((
+    SELECT jsonb_agg(jsonb_build_array(holder, tenant)) FROM (SELECT DISTINCT * FROM (SELECT 'performer:' || id AS holder, NULL AS tenant FROM (SELECT NEW.*) added UNION ALL SELECT 'performer:' || id AS holder, NULL AS tenant FROM (SELECT OLD.*) removed) found) changed
+  ));
+        ELSE PERFORM "terminator".announce_everything();
+      END CASE;
+      RETURN NULL;
+    END
+    $$;
 
 CREATE FUNCTION terminator.audit_abilities() RETURNS trigger
     LANGUAGE plpgsql
@@ -114,56 +291,65 @@ CREATE FUNCTION terminator.audit_grants() RETURNS trigger
     INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, holder, performer_identifier, target, effect, on_type, on_id, tenant, before, after)
     SELECT moment, who, why, session_user, 'added', 
       CASE WHEN n.holder_role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.holder_role_id), '#' || n.holder_role_id) WHEN n.holder_plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.holder_plan_id), '#' || n.holder_plan_id) ELSE n.holder END,
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.holder_role_id), '#' || n.holder_role_id) COLLATE "C" WHEN n.holder_plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.holder_plan_id), '#' || n.holder_plan_id) COLLATE "C" WHEN n.holder_group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = n.holder_group_id), '#' || n.holder_group_id) COLLATE "C" ELSE n.holder END,
       CASE WHEN n.holder_performer_id IS NOT NULL THEN
         (SELECT identifier FROM "terminator".performers WHERE id = n.holder_performer_id)
       END,
       CASE WHEN n.ability_id IS NOT NULL THEN
-    'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = n.ability_id), '#' || n.ability_id) WHEN n.role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.role_id), '#' || n.role_id) WHEN n.plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.plan_id), '#' || n.plan_id) END,
+          'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = n.ability_id), '#' || n.ability_id) COLLATE "C" WHEN n.role_id IS NOT NULL THEN
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.role_id), '#' || n.role_id) COLLATE "C" WHEN n.plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.plan_id), '#' || n.plan_id) COLLATE "C" WHEN n.group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = n.group_id), '#' || n.group_id) COLLATE "C" END,
       n.effect, n.on_type, n.on_id, n.tenant, NULL, 
       CASE WHEN num_nonnulls(n.expires_at, n.limit_amount, n.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', n.expires_at, 'source', n.source,
         'limit_amount', n.limit_amount, 'limit_per', n.limit_per, 'limit_scope', n.limit_scope
-      )) END FROM added n;
+      )) END
+    FROM added n WHERE true AND true;
         WHEN 'DELETE' THEN 
     INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, holder, performer_identifier, target, effect, on_type, on_id, tenant, before, after)
     SELECT moment, who, why, session_user, 'removed', 
       CASE WHEN o.holder_role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.holder_role_id), '#' || o.holder_role_id) WHEN o.holder_plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.holder_plan_id), '#' || o.holder_plan_id) ELSE o.holder END,
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.holder_role_id), '#' || o.holder_role_id) COLLATE "C" WHEN o.holder_plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.holder_plan_id), '#' || o.holder_plan_id) COLLATE "C" WHEN o.holder_group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = o.holder_group_id), '#' || o.holder_group_id) COLLATE "C" ELSE o.holder END,
       CASE WHEN o.holder_performer_id IS NOT NULL THEN
         (SELECT identifier FROM "terminator".performers WHERE id = o.holder_performer_id)
       END,
       CASE WHEN o.ability_id IS NOT NULL THEN
-    'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = o.ability_id), '#' || o.ability_id) WHEN o.role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.role_id), '#' || o.role_id) WHEN o.plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.plan_id), '#' || o.plan_id) END,
+          'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = o.ability_id), '#' || o.ability_id) COLLATE "C" WHEN o.role_id IS NOT NULL THEN
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.role_id), '#' || o.role_id) COLLATE "C" WHEN o.plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.plan_id), '#' || o.plan_id) COLLATE "C" WHEN o.group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = o.group_id), '#' || o.group_id) COLLATE "C" END,
       o.effect, o.on_type, o.on_id, o.tenant, 
       CASE WHEN num_nonnulls(o.expires_at, o.limit_amount, o.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', o.expires_at, 'source', o.source,
         'limit_amount', o.limit_amount, 'limit_per', o.limit_per, 'limit_scope', o.limit_scope
-      )) END, NULL FROM removed o;
+      )) END, NULL
+    FROM removed o WHERE true AND true;
         WHEN 'TRUNCATE' THEN 
     INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, holder, performer_identifier, target, effect, on_type, on_id, tenant, before, after)
     SELECT moment, who, why, session_user, 'removed', 
       CASE WHEN o.holder_role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.holder_role_id), '#' || o.holder_role_id) WHEN o.holder_plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.holder_plan_id), '#' || o.holder_plan_id) ELSE o.holder END,
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.holder_role_id), '#' || o.holder_role_id) COLLATE "C" WHEN o.holder_plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.holder_plan_id), '#' || o.holder_plan_id) COLLATE "C" WHEN o.holder_group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = o.holder_group_id), '#' || o.holder_group_id) COLLATE "C" ELSE o.holder END,
       CASE WHEN o.holder_performer_id IS NOT NULL THEN
         (SELECT identifier FROM "terminator".performers WHERE id = o.holder_performer_id)
       END,
       CASE WHEN o.ability_id IS NOT NULL THEN
-    'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = o.ability_id), '#' || o.ability_id) WHEN o.role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.role_id), '#' || o.role_id) WHEN o.plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.plan_id), '#' || o.plan_id) END,
+          'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = o.ability_id), '#' || o.ability_id) COLLATE "C" WHEN o.role_id IS NOT NULL THEN
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.role_id), '#' || o.role_id) COLLATE "C" WHEN o.plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.plan_id), '#' || o.plan_id) COLLATE "C" WHEN o.group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = o.group_id), '#' || o.group_id) COLLATE "C" END,
       o.effect, o.on_type, o.on_id, o.tenant, 
       CASE WHEN num_nonnulls(o.expires_at, o.limit_amount, o.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', o.expires_at, 'source', o.source,
         'limit_amount', o.limit_amount, 'limit_per', o.limit_per, 'limit_scope', o.limit_scope
-      )) END, NULL FROM "terminator".grants o;
+      )) END, NULL
+    FROM "terminator".grants o WHERE true AND true;
         ELSE
           -- Every upsert comes here, mostly with nothing.
           IF NOT EXISTS (SELECT FROM added) THEN RETURN NULL; END IF;
@@ -171,51 +357,59 @@ CREATE FUNCTION terminator.audit_grants() RETURNS trigger
     INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, holder, performer_identifier, target, effect, on_type, on_id, tenant, before, after)
     SELECT moment, who, why, session_user, 'removed', 
       CASE WHEN o.holder_role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.holder_role_id), '#' || o.holder_role_id) WHEN o.holder_plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.holder_plan_id), '#' || o.holder_plan_id) ELSE o.holder END,
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.holder_role_id), '#' || o.holder_role_id) COLLATE "C" WHEN o.holder_plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.holder_plan_id), '#' || o.holder_plan_id) COLLATE "C" WHEN o.holder_group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = o.holder_group_id), '#' || o.holder_group_id) COLLATE "C" ELSE o.holder END,
       CASE WHEN o.holder_performer_id IS NOT NULL THEN
         (SELECT identifier FROM "terminator".performers WHERE id = o.holder_performer_id)
       END,
       CASE WHEN o.ability_id IS NOT NULL THEN
-    'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = o.ability_id), '#' || o.ability_id) WHEN o.role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.role_id), '#' || o.role_id) WHEN o.plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.plan_id), '#' || o.plan_id) END,
+          'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = o.ability_id), '#' || o.ability_id) COLLATE "C" WHEN o.role_id IS NOT NULL THEN
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = o.role_id), '#' || o.role_id) COLLATE "C" WHEN o.plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = o.plan_id), '#' || o.plan_id) COLLATE "C" WHEN o.group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = o.group_id), '#' || o.group_id) COLLATE "C" END,
       o.effect, o.on_type, o.on_id, o.tenant, 
       CASE WHEN num_nonnulls(o.expires_at, o.limit_amount, o.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', o.expires_at, 'source', o.source,
         'limit_amount', o.limit_amount, 'limit_per', o.limit_per, 'limit_scope', o.limit_scope
-      )) END, NULL FROM removed o WHERE NOT EXISTS (SELECT FROM added n WHERE ROW(o.holder, o.target, o.effect, o.on_type, o.on_id, o.tenant)::text COLLATE "C" = ROW(n.holder, n.target, n.effect, n.on_type, n.on_id, n.tenant)::text COLLATE "C");
+      )) END, NULL
+    FROM removed o WHERE true AND NOT EXISTS (SELECT FROM added n WHERE ROW(o.holder, o.target, o.effect, o.on_type, o.on_id, o.tenant)::text COLLATE "C" = ROW(n.holder, n.target, n.effect, n.on_type, n.on_id, n.tenant)::text COLLATE "C");
           
     INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, holder, performer_identifier, target, effect, on_type, on_id, tenant, before, after)
     SELECT moment, who, why, session_user, 'added', 
       CASE WHEN n.holder_role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.holder_role_id), '#' || n.holder_role_id) WHEN n.holder_plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.holder_plan_id), '#' || n.holder_plan_id) ELSE n.holder END,
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.holder_role_id), '#' || n.holder_role_id) COLLATE "C" WHEN n.holder_plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.holder_plan_id), '#' || n.holder_plan_id) COLLATE "C" WHEN n.holder_group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = n.holder_group_id), '#' || n.holder_group_id) COLLATE "C" ELSE n.holder END,
       CASE WHEN n.holder_performer_id IS NOT NULL THEN
         (SELECT identifier FROM "terminator".performers WHERE id = n.holder_performer_id)
       END,
       CASE WHEN n.ability_id IS NOT NULL THEN
-    'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = n.ability_id), '#' || n.ability_id) WHEN n.role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.role_id), '#' || n.role_id) WHEN n.plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.plan_id), '#' || n.plan_id) END,
+          'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = n.ability_id), '#' || n.ability_id) COLLATE "C" WHEN n.role_id IS NOT NULL THEN
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.role_id), '#' || n.role_id) COLLATE "C" WHEN n.plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.plan_id), '#' || n.plan_id) COLLATE "C" WHEN n.group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = n.group_id), '#' || n.group_id) COLLATE "C" END,
       n.effect, n.on_type, n.on_id, n.tenant, NULL, 
       CASE WHEN num_nonnulls(n.expires_at, n.limit_amount, n.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', n.expires_at, 'source', n.source,
         'limit_amount', n.limit_amount, 'limit_per', n.limit_per, 'limit_scope', n.limit_scope
-      )) END FROM added n WHERE NOT EXISTS (SELECT FROM removed o WHERE ROW(o.holder, o.target, o.effect, o.on_type, o.on_id, o.tenant)::text COLLATE "C" = ROW(n.holder, n.target, n.effect, n.on_type, n.on_id, n.tenant)::text COLLATE "C");
+      )) END
+    FROM added n WHERE true AND NOT EXISTS (SELECT FROM removed o WHERE ROW(o.holder, o.target, o.effect, o.on_type, o.on_id, o.tenant)::text COLLATE "C" = ROW(n.holder, n.target, n.effect, n.on_type, n.on_id, n.tenant)::text COLLATE "C");
           
     INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, holder, performer_identifier, target, effect, on_type, on_id, tenant, before, after)
     SELECT moment, who, why, session_user, 'changed', 
       CASE WHEN n.holder_role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.holder_role_id), '#' || n.holder_role_id) WHEN n.holder_plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.holder_plan_id), '#' || n.holder_plan_id) ELSE n.holder END,
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.holder_role_id), '#' || n.holder_role_id) COLLATE "C" WHEN n.holder_plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.holder_plan_id), '#' || n.holder_plan_id) COLLATE "C" WHEN n.holder_group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = n.holder_group_id), '#' || n.holder_group_id) COLLATE "C" ELSE n.holder END,
       CASE WHEN n.holder_performer_id IS NOT NULL THEN
         (SELECT identifier FROM "terminator".performers WHERE id = n.holder_performer_id)
       END,
       CASE WHEN n.ability_id IS NOT NULL THEN
-    'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = n.ability_id), '#' || n.ability_id) WHEN n.role_id IS NOT NULL THEN
-    'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.role_id), '#' || n.role_id) WHEN n.plan_id IS NOT NULL THEN
-    'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.plan_id), '#' || n.plan_id) END,
+          'ability:' || coalesce((SELECT identifier FROM "terminator".abilities WHERE id = n.ability_id), '#' || n.ability_id) COLLATE "C" WHEN n.role_id IS NOT NULL THEN
+          'role:' || coalesce((SELECT identifier FROM "terminator".roles WHERE id = n.role_id), '#' || n.role_id) COLLATE "C" WHEN n.plan_id IS NOT NULL THEN
+          'plan:' || coalesce((SELECT identifier FROM "terminator".plans WHERE id = n.plan_id), '#' || n.plan_id) COLLATE "C" WHEN n.group_id IS NOT NULL THEN
+          'group:' || coalesce((SELECT address FROM "terminator".groups WHERE id = n.group_id), '#' || n.group_id) COLLATE "C" END,
       n.effect, n.on_type, n.on_id, n.tenant, 
       CASE WHEN num_nonnulls(o.expires_at, o.limit_amount, o.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', o.expires_at, 'source', o.source,
@@ -224,7 +418,8 @@ CREATE FUNCTION terminator.audit_grants() RETURNS trigger
       CASE WHEN num_nonnulls(n.expires_at, n.limit_amount, n.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', n.expires_at, 'source', n.source,
         'limit_amount', n.limit_amount, 'limit_per', n.limit_per, 'limit_scope', n.limit_scope
-      )) END FROM added n JOIN removed o ON ROW(o.holder, o.target, o.effect, o.on_type, o.on_id, o.tenant)::text COLLATE "C" = ROW(n.holder, n.target, n.effect, n.on_type, n.on_id, n.tenant)::text COLLATE "C" WHERE 
+      )) END
+    FROM added n JOIN removed o ON ROW(o.holder, o.target, o.effect, o.on_type, o.on_id, o.tenant)::text COLLATE "C" = ROW(n.holder, n.target, n.effect, n.on_type, n.on_id, n.tenant)::text COLLATE "C" WHERE true AND 
       CASE WHEN num_nonnulls(o.expires_at, o.limit_amount, o.source) > 0 THEN jsonb_strip_nulls(jsonb_build_object(
         'expires_at', o.expires_at, 'source', o.source,
         'limit_amount', o.limit_amount, 'limit_per', o.limit_per, 'limit_scope', o.limit_scope
@@ -234,6 +429,92 @@ CREATE FUNCTION terminator.audit_grants() RETURNS trigger
         'limit_amount', n.limit_amount, 'limit_per', n.limit_per, 'limit_scope', n.limit_scope
       )) END;
       END CASE;
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.audit_groups() RETURNS trigger
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    SET enable_nestloop TO 'off'
+    AS $$
+    DECLARE
+      moment CONSTANT timestamptz := date_trunc('milliseconds', clock_timestamp());
+      who CONSTANT text := nullif(current_setting('terminator.actor', true), '');
+      why CONSTANT text := nullif(current_setting('terminator.reason', true), '');
+    BEGIN
+      CASE TG_OP
+        WHEN 'INSERT' THEN 
+    INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, target, tenant, before, after)
+    SELECT moment, who, why, session_user, 'added', 'group:' || n.address, n.tenant, NULL, jsonb_build_object('identifier', n.identifier, 'name', n.name)
+    FROM added n WHERE n.on_type IS NULL AND (n.tenant IS NOT NULL OR n.identifier NOT IN ('signedIn', 'public')) AND true;
+        WHEN 'DELETE' THEN 
+    INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, target, tenant, before, after)
+    SELECT moment, who, why, session_user, 'removed', 'group:' || o.address, o.tenant, jsonb_build_object('identifier', o.identifier, 'name', o.name), NULL
+    FROM removed o WHERE o.on_type IS NULL AND (o.tenant IS NOT NULL OR o.identifier NOT IN ('signedIn', 'public')) AND true;
+        WHEN 'TRUNCATE' THEN 
+    INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, target, tenant, before, after)
+    SELECT moment, who, why, session_user, 'removed', 'group:' || o.address, o.tenant, jsonb_build_object('identifier', o.identifier, 'name', o.name), NULL
+    FROM "terminator".groups o WHERE o.on_type IS NULL AND (o.tenant IS NOT NULL OR o.identifier NOT IN ('signedIn', 'public')) AND true;
+        ELSE
+          -- Every upsert comes here, mostly with nothing.
+          IF NOT EXISTS (SELECT FROM added) THEN RETURN NULL; END IF;
+          
+    INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, target, tenant, before, after)
+    SELECT moment, who, why, session_user, 'removed', 'group:' || o.address, o.tenant, jsonb_build_object('identifier', o.identifier, 'name', o.name), NULL
+    FROM removed o WHERE o.on_type IS NULL AND (o.tenant IS NOT NULL OR o.identifier NOT IN ('signedIn', 'public')) AND NOT EXISTS (SELECT FROM added n WHERE o.id = n.id);
+          
+    INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, target, tenant, before, after)
+    SELECT moment, who, why, session_user, 'added', 'group:' || n.address, n.tenant, NULL, jsonb_build_object('identifier', n.identifier, 'name', n.name)
+    FROM added n WHERE n.on_type IS NULL AND (n.tenant IS NOT NULL OR n.identifier NOT IN ('signedIn', 'public')) AND NOT EXISTS (SELECT FROM removed o WHERE o.id = n.id);
+          
+    INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, target, tenant, before, after)
+    SELECT moment, who, why, session_user, 'changed', 'group:' || n.address, n.tenant, jsonb_build_object('identifier', o.identifier, 'name', o.name), jsonb_build_object('identifier', n.identifier, 'name', n.name)
+    FROM added n JOIN removed o ON o.id = n.id WHERE n.on_type IS NULL AND (n.tenant IS NOT NULL OR n.identifier NOT IN ('signedIn', 'public')) AND jsonb_build_object('identifier', o.identifier, 'name', o.name) IS DISTINCT FROM jsonb_build_object('identifier', n.identifier, 'name', n.name);
+      END CASE;
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.audit_identities() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+    BEGIN
+      IF TG_OP = 'TRUNCATE' THEN
+        PERFORM "terminator".audit_link('removed', performer_id, 'identity', issuer, subject) FROM "terminator".identities;
+      ELSIF OLD IS DISTINCT FROM NEW THEN
+        PERFORM "terminator".audit_link('removed', OLD.performer_id, 'identity', OLD.issuer, OLD.subject);
+        PERFORM "terminator".audit_link('added', NEW.performer_id, 'identity', NEW.issuer, NEW.subject);
+      END IF;
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.audit_link(what text, performer integer, kind text, scope text, name text) RETURNS void
+    LANGUAGE plpgsql STRICT
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      INSERT INTO "terminator".audit_log (at, actor, reason, database_user, action, holder, performer_identifier, target, on_type, on_id)
+      VALUES (
+        date_trunc('milliseconds', clock_timestamp()), nullif(current_setting('terminator.actor', true), ''),
+        nullif(current_setting('terminator.reason', true), ''), session_user, what, 'performer:' || performer,
+        (SELECT identifier FROM "terminator".performers WHERE id = performer), kind || ':' || scope || ':' || name, scope, name
+      );
+    END $$;
+
+CREATE FUNCTION terminator.audit_links() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+    BEGIN
+      
+    PERFORM "terminator".audit_link('removed', OLD.performer_id, 'user', coalesce(
+      (SELECT type FROM "terminator".app_tables WHERE id = OLD.table_id), '#' || OLD.table_id
+    ), OLD.user_id);
+      
+    PERFORM "terminator".audit_link('added', NEW.performer_id, 'user', coalesce(
+      (SELECT type FROM "terminator".app_tables WHERE id = NEW.table_id), '#' || NEW.table_id
+    ), NEW.user_id);
       RETURN NULL;
     END $$;
 
@@ -311,15 +592,142 @@ CREATE FUNCTION terminator.audit_roles() RETURNS trigger
       RETURN NULL;
     END $$;
 
+CREATE FUNCTION terminator.await_other_half(topic integer, is_rare boolean) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      IF is_rare THEN
+        PERFORM pg_advisory_xact_lock('"terminator".migrations'::regclass::oid::integer, topic);
+        UPDATE "terminator".migrations SET oldest_reader = oldest_reader WHERE version = 2;
+      ELSE
+        PERFORM pg_advisory_xact_lock_shared('"terminator".migrations'::regclass::oid::integer, topic);
+        -- This fails in a transaction whose snapshot is too old to show the rare half.
+        IF current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
+          PERFORM FROM "terminator".migrations WHERE version = 2 FOR SHARE;
+        END IF;
+      END IF;
+    END $$;
+
+CREATE FUNCTION terminator.changes_since(earlier pg_snapshot, most integer) RETURNS json
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    BEGIN
+      RETURN json_build_object(
+        'server', "terminator".server(),
+        'origin', "terminator".origin(),
+        'isStandby', pg_is_in_recovery(),
+        'snapshot', pg_current_snapshot()::text,
+        'seconds', extract(epoch FROM statement_timestamp()),
+        'payloads', ARRAY(
+          SELECT payload FROM "terminator".changes
+          WHERE xid >= pg_snapshot_xmax(earlier) AND xid < pg_snapshot_xmax(pg_current_snapshot())
+          UNION ALL
+          SELECT payload FROM "terminator".changes WHERE xid = ANY (ARRAY(SELECT pg_snapshot_xip(earlier)))
+          LIMIT most
+        )
+      );
+    END $$;
+
+CREATE FUNCTION terminator.check_group_denials() RETURNS trigger
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    DECLARE
+      is_rare boolean := false;
+    BEGIN
+      IF NOT EXISTS (SELECT FROM added WHERE holder_performer_id IS NULL OR group_id IS NOT NULL)
+        OR EXISTS (SELECT FROM "terminator".migrations WHERE oldest_reader >= 2)
+      THEN
+        RETURN NULL;
+      END IF;
+
+      IF EXISTS (
+        SELECT FROM added WHERE holder_performer_id IS NULL AND (effect = 'deny' OR num_nonnulls(role_id, plan_id) = 1)
+      ) THEN
+        -- The second round finds a denial that was committed during the first one's wait.
+        FOR round IN 1..2 LOOP
+          is_rare := EXISTS (
+    WITH RECURSIVE below (holder) AS (
+      SELECT target FROM added WHERE num_nonnulls(holder_role_id, holder_plan_id) = 1 AND num_nonnulls(role_id, plan_id) = 1
+      UNION
+      SELECT next.target FROM below, LATERAL (
+        SELECT g.target FROM "terminator".grants g
+        WHERE g.holder = below.holder AND g.on_id IS NULL AND num_nonnulls(g.role_id, g.plan_id) = 1 OFFSET 0
+      ) next
+    ), above (holder) AS (
+      SELECT holder FROM added WHERE num_nonnulls(holder_role_id, holder_plan_id) = 1 AND effect = 'deny'
+      UNION
+      SELECT holder FROM below
+      WHERE EXISTS (SELECT FROM "terminator".grants g WHERE g.holder = below.holder AND g.effect = 'deny' OFFSET 0)
+      UNION
+      SELECT next.holder FROM above, LATERAL (
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.role_id = substring(above.holder FROM '^role:(.*)')::integer AND g.holder_performer_id IS NULL
+        UNION ALL
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.plan_id = substring(above.holder FROM '^plan:(.*)')::integer AND g.holder_performer_id IS NULL
+      ) next
+    )
+    SELECT FROM above
+  );
+          PERFORM "terminator".await_other_half(1, is_rare);
+          EXIT WHEN is_rare OR NOT EXISTS (SELECT FROM added WHERE num_nonnulls(holder_role_id, holder_plan_id) = 1);
+        END LOOP;
+      END IF;
+
+      IF pg_relation_size('"terminator".groups') > 0 AND (
+        (is_rare AND current_setting('transaction_isolation') IN ('repeatable read', 'serializable'))
+        OR EXISTS (
+    WITH RECURSIVE below (holder) AS (
+      SELECT target FROM added WHERE holder_performer_id IS NULL AND num_nonnulls(role_id, plan_id) = 1
+      UNION
+      SELECT next.target FROM below, LATERAL (
+        SELECT g.target FROM "terminator".grants g
+        WHERE g.holder = below.holder AND g.on_id IS NULL AND num_nonnulls(g.role_id, g.plan_id) = 1 OFFSET 0
+      ) next
+    ), above (holder) AS (
+      SELECT holder FROM added WHERE holder_performer_id IS NULL AND effect = 'deny'
+      UNION
+      SELECT holder FROM below
+      WHERE EXISTS (SELECT FROM "terminator".grants g WHERE g.holder = below.holder AND g.effect = 'deny' OFFSET 0)
+      UNION
+      SELECT next.holder FROM above, LATERAL (
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.role_id = substring(above.holder FROM '^role:(.*)')::integer AND g.holder_performer_id IS NULL
+        UNION ALL
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.plan_id = substring(above.holder FROM '^plan:(.*)')::integer AND g.holder_performer_id IS NULL
+      ) next
+    )
+    SELECT FROM above WHERE holder LIKE 'group:%'
+  )
+        -- It would also take a membership of the group with the key 7 for an ability named "group:7".
+        OR EXISTS (
+          SELECT FROM (SELECT DISTINCT target FROM added WHERE group_id IS NOT NULL) joined
+          WHERE EXISTS (SELECT FROM "terminator".abilities WHERE identifier = joined.target COLLATE "default" OFFSET 0)
+        )
+      ) THEN
+        PERFORM "terminator".require_reader(2);
+      END IF;
+      RETURN NULL;
+    END $$;
+
 CREATE FUNCTION terminator.check_inheritance() RETURNS trigger
     LANGUAGE plpgsql
     SET jit TO 'off'
+    SET enable_seqscan TO 'off'
     AS $$
     DECLARE
       deepest CONSTANT integer := 64;
       fault record;
+      culprit text;
     BEGIN
-      IF NOT EXISTS (SELECT FROM added WHERE holder_performer_id IS NULL AND ability_id IS NULL) THEN
+      IF NOT EXISTS (SELECT FROM added g WHERE num_nonnulls(g.holder_role_id, g.holder_plan_id, g.role_id, g.plan_id) = 2) THEN
         RETURN NULL;
       END IF;
 
@@ -328,42 +736,149 @@ CREATE FUNCTION terminator.check_inheritance() RETURNS trigger
       INSERT INTO "terminator".inheritance_lock VALUES (true) ON CONFLICT (only_row) DO UPDATE SET only_row = true;
 
       WITH RECURSIVE origins AS (
-        SELECT DISTINCT holder, holder_role_id AS role_id, holder_plan_id AS plan_id
-        FROM added WHERE holder_performer_id IS NULL AND ability_id IS NULL
-      ), below (origin, bundle, depth) AS (
+        SELECT DISTINCT holder FROM added g WHERE num_nonnulls(g.holder_role_id, g.holder_plan_id, g.role_id, g.plan_id) = 2
+      ), below (origin, reached, depth) AS (
         SELECT holder, holder, 0 FROM origins
         UNION
-        SELECT origin, g.target, depth + 1 FROM below
-        JOIN "terminator".grants g ON g.holder = bundle AND g.on_id IS NULL AND g.target > 'plan'
-        WHERE depth <= deepest
-      ), above (origin, role_id, plan_id, depth) AS (
-        SELECT holder, role_id, plan_id, 0 FROM origins
+        SELECT origin, next.target, depth + 1 FROM below, LATERAL (
+          SELECT g.target FROM "terminator".grants g
+          WHERE g.holder = reached AND g.on_id IS NULL AND g.target > 'plan:' AND g.target < 'role;'
+            AND num_nonnulls(g.holder_role_id, g.holder_plan_id, g.role_id, g.plan_id) = 2 OFFSET 0
+        ) next WHERE depth <= deepest
+      ), above (origin, reached, depth) AS (
+        SELECT holder, holder, 0 FROM origins
         UNION
-        SELECT origin, g.holder_role_id, g.holder_plan_id, depth + 1 FROM above a
-        JOIN "terminator".grants g ON (g.role_id = a.role_id OR g.plan_id = a.plan_id) AND g.holder_performer_id IS NULL
-        WHERE depth <= deepest
+        SELECT origin, next.holder, depth + 1 FROM above, LATERAL (
+          SELECT g.holder FROM "terminator".grants g
+          WHERE g.target = reached AND g.holder_performer_id IS NULL AND g.on_type IS NULL AND num_nonnulls(g.holder_role_id, g.holder_plan_id, g.role_id, g.plan_id) = 2 OFFSET 0
+        ) next WHERE depth <= deepest
       )
-      SELECT b.is_cycle, coalesce('role "' || r.identifier, 'plan "' || p.identifier) || '"' AS bundle
-      INTO fault
-      FROM origins o
-      JOIN (
-        SELECT origin, max(depth) AS depth, bool_or(bundle = origin AND depth > 0) AS is_cycle
-        FROM below GROUP BY origin
-      ) b ON b.origin = o.holder
-      JOIN (SELECT origin, max(depth) AS depth FROM above GROUP BY origin) a ON a.origin = o.holder
-      LEFT JOIN "terminator".roles r ON r.id = o.role_id
-      LEFT JOIN "terminator".plans p ON p.id = o.plan_id
-      WHERE b.is_cycle OR a.depth + b.depth > deepest
-      ORDER BY b.is_cycle DESC LIMIT 1;
+      SELECT origin, bool_or(is_cycle) AS is_cycle INTO fault FROM (
+        SELECT origin, max(depth) AS depth, bool_or(reached = origin AND depth > 0) AS is_cycle FROM below GROUP BY origin
+        UNION ALL
+        SELECT origin, max(depth), false FROM above GROUP BY origin
+      ) halves
+      GROUP BY origin HAVING bool_or(is_cycle) OR sum(depth) > deepest ORDER BY 2 DESC LIMIT 1;
 
       IF NOT FOUND THEN
         RETURN NULL;
-      ELSIF fault.is_cycle THEN
-        RAISE 'The % would inherit from itself. Revoke another link of that cycle first.', fault.bundle
-          USING ERRCODE = 'TA001';
       END IF;
-      RAISE 'Inheritance through the % would be more than % levels deep. Flatten it.', fault.bundle, deepest
-        USING ERRCODE = 'TA002';
+      culprit := (SELECT coalesce((SELECT 'role "' || identifier || '"' FROM "terminator".roles WHERE id = g.holder_role_id), (SELECT 'plan "' || identifier || '"' FROM "terminator".plans WHERE id = g.holder_plan_id)) FROM added g WHERE g.holder = fault.origin LIMIT 1);
+      IF fault.is_cycle THEN
+        RAISE 'The % would inherit from itself. Revoke another link of that cycle first.', culprit USING ERRCODE = 'TA001';
+      END IF;
+      RAISE 'Inheritance through the % would be more than % levels deep. Flatten it.', culprit, deepest USING ERRCODE = 'TA002';
+    END $$;
+
+CREATE FUNCTION terminator.check_nesting() RETURNS trigger
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    DECLARE
+      deepest CONSTANT integer := 64;
+      fault record;
+      culprit text;
+    BEGIN
+      IF NOT EXISTS (SELECT FROM added g WHERE num_nonnulls(g.holder_group_id, g.group_id) = 2) THEN
+        RETURN NULL;
+      END IF;
+
+      -- Writers take turns. Writing a row, unlike locking one, also stops a transaction whose
+      -- snapshot is too old to show the other half of a cycle.
+      INSERT INTO "terminator".nesting_lock VALUES (true) ON CONFLICT (only_row) DO UPDATE SET only_row = true;
+
+      WITH RECURSIVE origins AS (
+        SELECT DISTINCT holder FROM added g WHERE num_nonnulls(g.holder_group_id, g.group_id) = 2
+      ), below (origin, reached, depth) AS (
+        SELECT holder, holder, 0 FROM origins
+        UNION
+        SELECT origin, next.target, depth + 1 FROM below, LATERAL (
+          SELECT g.target FROM "terminator".grants g
+          WHERE g.holder = reached AND g.on_id IS NULL AND g.target > 'group:' AND g.target < 'group;'
+            AND num_nonnulls(g.holder_group_id, g.group_id) = 2 OFFSET 0
+        ) next WHERE depth <= deepest
+      ), above (origin, reached, depth) AS (
+        SELECT holder, holder, 0 FROM origins
+        UNION
+        SELECT origin, next.holder, depth + 1 FROM above, LATERAL (
+          SELECT g.holder FROM "terminator".grants g
+          WHERE g.target = reached AND g.holder_performer_id IS NULL AND g.on_type IS NULL AND num_nonnulls(g.holder_group_id, g.group_id) = 2 OFFSET 0
+        ) next WHERE depth <= deepest
+      )
+      SELECT origin, bool_or(is_cycle) AS is_cycle INTO fault FROM (
+        SELECT origin, max(depth) AS depth, bool_or(reached = origin AND depth > 0) AS is_cycle FROM below GROUP BY origin
+        UNION ALL
+        SELECT origin, max(depth), false FROM above GROUP BY origin
+      ) halves
+      GROUP BY origin HAVING bool_or(is_cycle) OR sum(depth) > deepest ORDER BY 2 DESC LIMIT 1;
+
+      IF NOT FOUND THEN
+        RETURN NULL;
+      END IF;
+      culprit := (SELECT (SELECT 'group "' || coalesce(identifier, on_type || ':' || on_id) || '"' FROM "terminator".groups WHERE id = g.holder_group_id) FROM added g WHERE g.holder = fault.origin LIMIT 1);
+      IF fault.is_cycle THEN
+        RAISE 'The % would be a member of itself. Revoke another link of that cycle first.', culprit USING ERRCODE = 'TA001';
+      END IF;
+      RAISE 'Nesting through the % would be more than % levels deep. Flatten it.', culprit, deepest USING ERRCODE = 'TA002';
+    END $$;
+
+CREATE FUNCTION terminator.check_parent_denials() RETURNS trigger
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    AS $$
+    DECLARE
+      parent_types text[];
+      is_missed boolean;
+    BEGIN
+      IF TG_TABLE_NAME = 'app_tables' THEN
+        IF NOT EXISTS (SELECT FROM added WHERE parents <> '[]') THEN RETURN NULL; END IF;
+      ELSIF NOT EXISTS (SELECT FROM added WHERE effect = 'deny' OR (role_id IS NOT NULL AND on_type IS NOT NULL)) THEN
+        RETURN NULL;
+      END IF;
+      IF EXISTS (SELECT FROM "terminator".migrations WHERE oldest_reader >= 2) THEN RETURN NULL; END IF;
+      PERFORM "terminator".await_other_half(2, TG_TABLE_NAME = 'app_tables');
+
+      parent_types := ARRAY(SELECT parent ->> 'type' FROM "terminator".app_tables, jsonb_array_elements(parents) parent);
+      IF parent_types = '{}' THEN RETURN NULL; END IF;
+      IF TG_TABLE_NAME = 'app_tables' THEN
+        is_missed := current_setting('transaction_isolation') IN ('repeatable read', 'serializable') OR EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND effect = 'deny') OR (EXISTS (SELECT FROM "terminator".grants WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL) AND EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL));
+      ELSE
+        -- A role's denial has had its turn in check_group_denials(), whose trigger comes first by its name.
+        IF EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL) THEN
+          PERFORM "terminator".await_other_half(1, false);
+        END IF;
+        is_missed := EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND effect = 'deny') OR (EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL) AND EXISTS (SELECT FROM "terminator".grants WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL))
+          OR (EXISTS (SELECT FROM added WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL) AND (current_setting('transaction_isolation') IN ('repeatable read', 'serializable') OR EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL)));
+      END IF;
+      IF is_missed THEN
+        PERFORM "terminator".require_reader(2);
+      END IF;
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.complete_grant() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+    DECLARE
+      at_end record;
+    BEGIN
+      NEW.holder := coalesce('performer:' || NEW.holder_performer_id::text, 'role:' || NEW.holder_role_id::text, 'plan:' || NEW.holder_plan_id::text, 'group:' || NEW.holder_group_id::text);
+      NEW.target := coalesce('ability:' || NEW.ability_id::text, 'role:' || NEW.role_id::text, 'plan:' || NEW.plan_id::text, 'group:' || NEW.group_id::text);
+      IF NEW.holder_group_id IS NOT NULL OR NEW.group_id IS NOT NULL THEN
+        FOR at_end IN SELECT * FROM "terminator".groups_at_ends(NEW.holder_group_id, NEW.group_id) LOOP
+          IF at_end.id = NEW.group_id THEN NEW.is_dormant := at_end.is_dormant; END IF;
+          IF at_end.id = NEW.group_id AND (at_end.identifier IN ('signedIn', 'public') AND at_end.tenant IS NULL) THEN
+            RAISE check_violation USING MESSAGE = 'A built-in group takes no members.';
+          ELSIF at_end.tenant <> NEW.tenant THEN
+            RAISE check_violation USING MESSAGE = 'One grant cannot mix a tenant''s group with another tenant.';
+          ELSIF at_end.tenant IS NOT NULL AND NEW.tenant IS NULL THEN
+            NEW.tenant := at_end.tenant;
+            NEW.tenant_is_implied := true;
+          END IF;
+        END LOOP;
+      END IF;
+      RETURN NEW;
     END $$;
 
 CREATE FUNCTION terminator.consume(ability integer, performer integer, tenant text, amount bigint, limits jsonb) RETURNS jsonb
@@ -405,6 +920,79 @@ CREATE FUNCTION terminator.consume(ability integer, performer integer, tenant te
         || jsonb_build_object('takenIn', (outermost + ((taken_in - outermost) & 4294967295))::text);
     END $$;
 
+CREATE FUNCTION terminator.denied_records(targets text[], holders text[], members text[], entity_type text, in_tenant text, as_of timestamp with time zone) RETURNS TABLE(on_id text, on_integer bigint, on_uuid uuid)
+    LANGUAGE plpgsql STABLE ROWS 10 PARALLEL SAFE
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    DECLARE
+      denying text[] := "terminator".roles_leading_to(targets, 'deny', members, entity_type, in_tenant, as_of);
+    BEGIN
+      RETURN QUERY SELECT g.on_id, g.on_integer, g.on_uuid FROM "terminator".grants g
+        WHERE g.holder = ANY (holders) AND g.on_type = entity_type AND g.target = ANY (targets)
+          AND g.effect = 'deny' AND g.on_id IS NOT NULL AND coalesce(g.tenant, '') IN ('', in_tenant) AND (g.expires_at IS NULL OR g.expires_at > as_of);
+      IF denying <> '{}' THEN
+        RETURN QUERY SELECT g.on_id, g.on_integer, g.on_uuid FROM "terminator".grants g
+          WHERE g.holder = ANY (members) AND g.on_type = entity_type AND g.role_id IS NOT NULL AND g.on_id IS NOT NULL AND g.target = ANY (denying) AND coalesce(g.tenant, '') IN ('', in_tenant) AND (g.expires_at IS NULL OR g.expires_at > as_of);
+      END IF;
+    END $$;
+
+CREATE FUNCTION terminator.few_keys(sample anyelement, query_digest text, query text, arguments text, tables regclass[]) RETURNS anyarray
+    LANGUAGE plpgsql IMMUTABLE PARALLEL RESTRICTED
+    SET jit TO 'off'
+    AS $_$
+    DECLARE
+      keys ALIAS FOR $0;
+      if_few text := ' FROM (SELECT ARRAY(SELECT * FROM (' || query || ') found LIMIT 2001) AS keys OFFSET 0) found'
+        || ' WHERE cardinality(keys) <= 2000';
+    BEGIN
+      IF query_digest IS NULL THEN
+        EXECUTE 'SELECT keys' || if_few INTO keys;
+      ELSE
+        keys := "terminator".run_with_kept_plan('few_' || query_digest, 'SELECT to_json(keys::text)' || if_few, arguments, tables) #>> '{}';
+      END IF;
+      RETURN keys;
+    EXCEPTION WHEN data_exception THEN
+      -- A key that the sample's type cannot hold.
+      RETURN NULL;
+    END $_$;
+
+CREATE FUNCTION terminator.follow_deletion(of_type text, record_id text, is_deleted boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      UPDATE "terminator".groups SET is_dormant = is_deleted WHERE on_type = of_type AND on_id = record_id AND is_dormant <> is_deleted;
+    END $$;
+
+CREATE FUNCTION terminator.follow_group() RETURNS trigger
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      IF NEW.tenant IS DISTINCT FROM OLD.tenant THEN
+        DELETE FROM "terminator".grants g WHERE (g.holder_group_id = NEW.id OR g.group_id = NEW.id) AND g.tenant IS DISTINCT FROM NEW.tenant AND (
+          NEW.tenant IS NULL OR (g.tenant IS NOT NULL AND NOT g.tenant_is_implied)
+          OR EXISTS (SELECT FROM "terminator".groups WHERE id IN (g.holder_group_id, g.group_id) AND tenant <> NEW.tenant)
+          OR EXISTS (
+            SELECT FROM "terminator".grants twin
+            WHERE twin.holder = g.holder AND twin.target = g.target AND twin.tenant = NEW.tenant
+              AND (twin.effect, twin.on_type, twin.on_id) IS NOT DISTINCT FROM (g.effect, g.on_type, g.on_id)
+          )
+        );
+        UPDATE "terminator".grants g SET tenant = NEW.tenant, tenant_is_implied = true
+        WHERE (g.holder_group_id = NEW.id OR g.group_id = NEW.id) AND g.tenant IS DISTINCT FROM NEW.tenant;
+      END IF;
+      -- Caches know a group's address and state from its memberships, which this renews and announces.
+      IF NEW.address <> OLD.address OR NEW.is_dormant <> OLD.is_dormant THEN
+        UPDATE "terminator".grants SET group_id = group_id WHERE group_id = NEW.id;
+      END IF;
+      RETURN NULL;
+    END $$;
+
 CREATE FUNCTION terminator.follow_record(of_type text, old_id text, new_id text) RETURNS void
     LANGUAGE plpgsql
     SET jit TO 'off'
@@ -413,6 +1001,30 @@ CREATE FUNCTION terminator.follow_record(of_type text, old_id text, new_id text)
     BEGIN
       PERFORM "terminator".forget_records(of_type, ARRAY[new_id]);
       UPDATE "terminator".grants SET on_id = new_id WHERE on_type = of_type AND on_id = old_id;
+UPDATE "terminator".groups SET on_id = new_id WHERE on_type = of_type AND on_id = old_id;
+    END $$;
+
+CREATE FUNCTION terminator.follow_tenant(of_type text, record_id text, new_tenant text) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      UPDATE "terminator".groups SET tenant = nullif(new_tenant, '')
+      WHERE on_type = of_type AND on_id = record_id AND tenant IS DISTINCT FROM nullif(new_tenant, '');
+    END $$;
+
+CREATE FUNCTION terminator.follow_user(of_table integer, given_id text, new_id text) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      IF EXISTS (SELECT FROM "terminator".links WHERE user_id = new_id AND table_id = of_table) THEN
+        PERFORM "terminator".unlink_users(of_table, ARRAY[new_id], NULL);
+        DELETE FROM "terminator".links WHERE user_id = new_id AND table_id = of_table;
+      END IF;
+      UPDATE "terminator".links SET user_id = new_id WHERE user_id = given_id AND table_id = of_table;
     END $$;
 
 CREATE FUNCTION terminator.forget_records(of_type text, ids text[]) RETURNS void
@@ -431,13 +1043,268 @@ CREATE FUNCTION terminator.forget_records(of_type text, ids text[]) RETURNS void
       SELECT r.id FROM "terminator".grants r WHERE r.on_type = of_type AND r.on_id = given.id OFFSET 0
     ) found));
           END IF;
+
+          IF EXISTS (
+    SELECT found.id FROM unnest(ids) given (id), LATERAL (
+      SELECT r.id FROM "terminator".groups r WHERE r.on_type = of_type AND r.on_id = given.id OFFSET 0
+    ) found) THEN
+            DELETE FROM "terminator".groups WHERE id = ANY (ARRAY(
+    SELECT found.id FROM unnest(ids) given (id), LATERAL (
+      SELECT r.id FROM "terminator".groups r WHERE r.on_type = of_type AND r.on_id = given.id OFFSET 0
+    ) found));
+          END IF;
+    END $$;
+
+CREATE FUNCTION terminator.group_address(identifier text, tenant text, on_type text, on_id text) RETURNS text
+    LANGUAGE sql IMMUTABLE PARALLEL SAFE
+    RETURN (jsonb_build_array(identifier, CASE WHEN (on_type IS NULL) THEN tenant ELSE NULL::text END, on_type, on_id))::text;
+
+CREATE TABLE terminator.groups (
+    id integer NOT NULL,
+    identifier text,
+    name text,
+    tenant text,
+    on_type text,
+    on_id text,
+    is_dormant boolean DEFAULT false NOT NULL,
+    address text GENERATED ALWAYS AS (terminator.group_address(identifier, tenant, on_type, on_id)) STORED NOT NULL COLLATE pg_catalog."C",
+    CONSTRAINT a_name_or_a_record CHECK (((num_nonnulls(identifier, on_id) = 1) AND ((on_type IS NULL) = (on_id IS NULL)))),
+    CONSTRAINT groups_identifier_check CHECK (((char_length(identifier) >= 1) AND (char_length(identifier) <= 255))),
+    CONSTRAINT groups_on_id_check CHECK ((on_id <> ''::text)),
+    CONSTRAINT groups_on_type_check CHECK ((on_type <> ''::text)),
+    CONSTRAINT groups_tenant_check CHECK ((tenant <> ''::text))
+);
+
+CREATE FUNCTION terminator.groups_at_ends(one integer, other integer) RETURNS SETOF terminator.groups
+    LANGUAGE plpgsql STABLE
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      RETURN QUERY SELECT * FROM "terminator".groups WHERE id IN (one, other);
+    END $$;
+
+CREATE FUNCTION terminator.has_column(relation oid, name text) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    AS $$
+    BEGIN
+      RETURN EXISTS (SELECT FROM pg_attribute WHERE attrelid = relation AND NOT attisdropped AND attname = name::name);
+    END $$;
+
+CREATE FUNCTION terminator.is_among(key anyelement, few anyarray, few_are_current boolean, singly_until timestamp with time zone, looked_up_singly boolean, found_among_all boolean) RETURNS boolean
+    LANGUAGE sql PARALLEL SAFE
+    AS $$
+      SELECT (few IS NULL OR cardinality(few) > 0 AND key = ANY (few)) AND CASE
+        WHEN few IS NOT NULL AND few_are_current THEN TRUE
+        WHEN few IS NULL AND clock_timestamp() < singly_until THEN looked_up_singly
+        ELSE found_among_all
+      END
+    $$;
+
+CREATE FUNCTION terminator.is_among_excluded(key anyelement, few anyarray, few_are_current boolean, found_among_all boolean) RETURNS boolean
+    LANGUAGE sql STABLE
+    AS $$
+      SELECT CASE WHEN few IS NOT NULL AND few_are_current THEN key = ANY (few) ELSE found_among_all END
+    $$;
+
+CREATE FUNCTION terminator.is_retired(relation oid, in_schema name, by_name name) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    AS $$
+    DECLARE
+      holder CONSTANT oid := (
+        SELECT oid FROM pg_class WHERE relname = by_name AND relkind IN ('r', 'p')
+          AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = in_schema)
+      );
+    BEGIN
+      IF holder IS NULL OR holder = relation THEN RETURN false; END IF;
+      RETURN holder NOT IN (SELECT relid::oid FROM pg_partition_ancestors(relation));
+    END $$;
+
+CREATE FUNCTION terminator.is_trusted() RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    AS $$
+    BEGIN
+      RETURN has_table_privilege(
+        coalesce(nullif(current_setting('role'), 'none'), session_user), '"terminator".performers'::regclass, 'UPDATE'
+      );
     END $$;
 
 CREATE FUNCTION terminator.is_type_referenced(of_type text) RETURNS boolean
     LANGUAGE plpgsql STABLE
     AS $$
     BEGIN
-      RETURN EXISTS (SELECT FROM "terminator".grants WHERE on_type = of_type);
+      RETURN EXISTS (SELECT FROM "terminator".grants WHERE on_type = of_type) OR EXISTS (SELECT FROM "terminator".groups WHERE on_type = of_type)
+        OR EXISTS (SELECT FROM "terminator".abilities WHERE of_type = ANY (covers));
+    END $$;
+
+CREATE FUNCTION terminator.keep_membership() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      RAISE WARNING 'An import by terminator-authz 0.1 prunes no memberships. Upgrade the package.';
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.key_columns(relation oid, registered oid, numbers smallint[], names text[]) RETURNS text[]
+    LANGUAGE plpgsql STABLE
+    AS $$
+    DECLARE
+      found text[];
+    BEGIN
+      IF relation <> registered THEN
+        relation := coalesce(pg_partition_root(relation), relation);
+      END IF;
+      IF relation = registered THEN
+        found := ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = relation AND NOT attisdropped AND attnum = ANY (numbers) ORDER BY array_position(numbers, attnum));
+      ELSIF (SELECT bool_and("terminator".has_column(relation, name)) FROM unnest(names) name) THEN
+        found := names;
+      ELSE
+        found := ARRAY(SELECT attname::text FROM pg_attribute WHERE attrelid = relation AND NOT attisdropped AND attnum = ANY (
+          (SELECT conkey FROM pg_constraint WHERE conrelid = relation AND contype = 'p')::smallint[]
+        ));
+      END IF;
+      RETURN CASE WHEN cardinality(found) = cardinality(names) THEN found END;
+    END $$;
+
+CREATE FUNCTION terminator.link_user(of_table integer, given_id text, performer integer, deleted boolean, may_have_moved boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      IF performer IS NULL THEN
+        performer := ("terminator".make_performers(1))[1];
+      ELSE
+        INSERT INTO "terminator".performers (id) VALUES (performer) ON CONFLICT DO NOTHING;
+        -- The triggers of a first-version server make the performer before this runs.
+        IF NOT FOUND AND NOT EXISTS (SELECT FROM "terminator".performers WHERE id = performer AND created_at = now()) THEN
+          UPDATE "terminator".links SET is_deleted = deleted WHERE user_id = given_id AND table_id = of_table AND performer_id = performer;
+          IF FOUND THEN RETURN; END IF;
+          IF current_setting('terminator.accepted', true) IS DISTINCT FROM 'on' OR NOT "terminator".is_trusted() THEN
+            -- A sequence is not rolled back, so this takes it past the keys that are in use.
+            PERFORM "terminator".make_performers(1);
+            RAISE serialization_failure USING MESSAGE = 'The key drawn for a new performer was in use. Try again.';
+          END IF;
+          PERFORM "terminator".unlink_users(of_table, ARRAY[given_id], NULL);
+          PERFORM "terminator".relink_user(of_table, given_id, performer, deleted);
+          RETURN;
+        END IF;
+      END IF;
+
+      INSERT INTO "terminator".links VALUES (of_table, performer, deleted, given_id) ON CONFLICT (user_id, table_id) DO NOTHING;
+      IF FOUND THEN RETURN; END IF;
+      UPDATE "terminator".links SET is_deleted = deleted WHERE user_id = given_id AND table_id = of_table AND (may_have_moved OR performer_id = performer);
+      IF FOUND THEN
+        DELETE FROM "terminator".performers WHERE id = performer AND NOT EXISTS (SELECT FROM "terminator".links WHERE performer_id = performer);
+      ELSE
+        -- The link is that of an earlier user with this key, who was deleted while triggers were off.
+        PERFORM "terminator".unlink_users(of_table, ARRAY[given_id], NULL);
+        INSERT INTO "terminator".links VALUES (of_table, performer, deleted, given_id);
+      END IF;
+    END $$;
+
+CREATE FUNCTION terminator.link_users(of_table integer, ids text[], copies integer[], deleted boolean[], may_have_moved boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      -- Plain inserts are several times as fast, but catching their conflicts takes a subtransaction.
+      IF cardinality(ids) >= 100 THEN
+        BEGIN
+          WITH added AS (
+            INSERT INTO "terminator".links SELECT of_table, coalesce(copy, nextval('"terminator".performers_id_seq')::integer), is_deleted, id
+            FROM (SELECT unnest(ids) AS id, unnest(copies) AS copy, unnest(deleted) AS is_deleted) given
+            RETURNING performer_id
+          ) INSERT INTO "terminator".performers (id) SELECT * FROM added;
+          RETURN;
+        EXCEPTION WHEN unique_violation THEN
+          NULL;
+        END;
+      END IF;
+      PERFORM "terminator".link_user(of_table, id, copy, is_deleted, may_have_moved)
+      FROM unnest(ids, copies, deleted) given (id, copy, is_deleted);
+    END $$;
+
+CREATE FUNCTION terminator.log_change(message text) RETURNS boolean
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      INSERT INTO "terminator".changes (digest, payload) VALUES (sha256(textsend(message)), message) ON CONFLICT DO NOTHING;
+      IF NOT FOUND THEN
+        RETURN false;
+      END IF;
+      PERFORM pg_notify('terminator_aa802f654e3ae7aa', message);
+      IF pg_current_xact_id()::text::numeric % 61 = 0
+        AND current_setting('terminator.tidied', true) IS DISTINCT FROM 'terminator_aa802f654e3ae7aa' THEN
+        PERFORM set_config('terminator.tidied', 'terminator_aa802f654e3ae7aa', true), "terminator".tidy_changes();
+      END IF;
+      RETURN true;
+    END $$;
+
+CREATE FUNCTION terminator.make_performers(needed integer) RETURNS integer[]
+    LANGUAGE plpgsql
+    AS $$
+    DECLARE
+      made integer[] := '{}';
+    BEGIN
+      -- An import may have taken keys that the sequence has yet to give.
+      WHILE cardinality(made) < needed LOOP
+        WITH added AS (
+          INSERT INTO "terminator".performers SELECT FROM generate_series(cardinality(made) + 1, needed)
+          ON CONFLICT DO NOTHING RETURNING id
+        ) SELECT made || array_agg(id) INTO made FROM added;
+      END LOOP;
+      RETURN made;
+    END $$;
+
+CREATE FUNCTION terminator.mark_users(of_table integer, ids text[], deleted boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      UPDATE "terminator".links SET is_deleted = deleted WHERE user_id = ANY (ids) AND table_id = of_table AND is_deleted <> deleted;
+    END $$;
+
+CREATE FUNCTION terminator.moment() RETURNS text
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
+    AS $$
+    BEGIN
+      RETURN CASE WHEN NOT pg_is_in_recovery() THEN pg_current_snapshot()::text || ' ' || statement_timestamp() END;
+    END $$;
+
+CREATE FUNCTION terminator.moment_of_planning() RETURNS text
+    LANGUAGE plpgsql IMMUTABLE PARALLEL RESTRICTED
+    AS $$
+    BEGIN
+      RETURN "terminator".moment();
+    END $$;
+
+CREATE FUNCTION terminator.origin() RETURNS text
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    BEGIN
+      RETURN (
+        SELECT concat("terminator".server(), '-', sum(hashtextextended(
+          concat_ws(' ', t.oid, t.xmin, CASE WHEN c.relname IN ('changes', 'revisions') THEN c.relfilenode END), 0
+        )))
+        FROM pg_depend d
+        JOIN pg_class c ON c.oid = d.objid
+        JOIN pg_trigger t ON t.tgrelid = c.oid AND starts_with(t.tgname, 'announce_')
+        WHERE d.refclassid = 'pg_namespace'::regclass AND d.classid = 'pg_class'::regclass
+          AND d.refobjid = (SELECT typnamespace FROM pg_type WHERE oid = pg_typeof(NULL::"terminator".changes))
+        -- Five triggers on each table, less one as a new performer outdates nothing.
+        HAVING count(*) FILTER (
+            WHERE c.relname = ANY ('{grants,performers,abilities,roles,plans}')
+              AND t.tgname = ANY ('{announce_insert,announce_update,announce_delete,announce_truncate,announce_row}')
+          ) >= 24
+          AND bool_and(t.tgenabled IN ('A', 'R'))
+      );
     END $$;
 
 CREATE FUNCTION terminator.read_usage(ability integer, performer integer, tenant text, moment timestamp with time zone) RETURNS jsonb
@@ -517,7 +1384,7 @@ CREATE FUNCTION terminator.referenced_records(of_type text, most bigint) RETURNS
     AS $$
     BEGIN
       RETURN ARRAY(
-        SELECT on_id::text COLLATE "C" FROM "terminator".grants WHERE on_type = of_type AND on_id IS NOT NULL
+        SELECT on_id::text COLLATE "C" FROM "terminator".grants WHERE on_type = of_type AND on_id IS NOT NULL UNION ALL SELECT on_id::text COLLATE "C" FROM "terminator".groups WHERE on_type = of_type AND on_id IS NOT NULL
         LIMIT most
       );
     END $$;
@@ -553,6 +1420,54 @@ CREATE FUNCTION terminator.release_abilities() RETURNS trigger
       RETURN OLD;
     END $$;
 
+CREATE FUNCTION terminator.release_groups() RETURNS trigger
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      IF EXISTS (SELECT FROM "terminator".grants g WHERE (g.holder_group_id = OLD.id OR g.group_id = OLD.id)) THEN
+        DELETE FROM "terminator".grants g WHERE (g.holder_group_id = OLD.id OR g.group_id = OLD.id);
+      END IF;
+      DELETE FROM "terminator".revisions WHERE holder = 'group:' || OLD.id;
+      RETURN OLD;
+    END $$;
+
+CREATE FUNCTION terminator.release_links() RETURNS trigger
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $_$
+    DECLARE
+      gone integer[];
+      tables integer[];
+      copy record;
+    BEGIN
+      IF TG_OP = 'TRUNCATE' THEN
+        DELETE FROM "terminator".links;
+      ELSE
+        gone := ARRAY(SELECT id FROM removed);
+        WITH released AS (UPDATE "terminator".links SET performer_id = NULL WHERE performer_id = ANY (gone) RETURNING table_id)
+        SELECT array_agg(DISTINCT table_id) INTO tables FROM released;
+        IF tables IS NULL THEN RETURN NULL; END IF;
+      END IF;
+
+      FOR copy IN
+        SELECT c.oid::regclass AS relation, a.attname FROM "terminator".app_tables t
+        JOIN pg_namespace n ON n.nspname = t.schema_name
+        JOIN pg_class c ON c.relnamespace = n.oid AND c.relname = t.table_name AND c.relkind IN ('r', 'p')
+        JOIN pg_attribute a ON a.attrelid = c.oid AND a.attname = t.performer_column
+        WHERE tables IS NULL OR t.id = ANY (tables)
+      LOOP
+        PERFORM "terminator".set_copying(true);
+        EXECUTE format('UPDATE %s SET %I = NULL WHERE %2$I %s', copy.relation, copy.attname,
+          CASE WHEN gone IS NULL THEN 'IS NOT NULL' ELSE '= ANY ($1)' END) USING gone;
+        PERFORM "terminator".set_copying(false);
+      END LOOP;
+      RETURN NULL;
+    END $_$;
+
 CREATE FUNCTION terminator.release_performers() RETURNS trigger
     LANGUAGE plpgsql
     SET jit TO 'off'
@@ -587,11 +1502,117 @@ CREATE FUNCTION terminator.release_roles() RETURNS trigger
       RETURN OLD;
     END $$;
 
+CREATE FUNCTION terminator.relink_user(of_table integer, given_id text, performer integer, deleted boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      INSERT INTO "terminator".links (table_id, user_id) VALUES (of_table, given_id) ON CONFLICT DO NOTHING;
+      UPDATE "terminator".links SET performer_id = performer, is_deleted = deleted WHERE user_id = given_id AND table_id = of_table;
+    END $$;
+
 CREATE FUNCTION terminator.rename_type(old_type text, new_type text) RETURNS void
     LANGUAGE plpgsql
     AS $$
     BEGIN
       UPDATE "terminator".grants SET on_type = new_type WHERE on_type = old_type;
+UPDATE "terminator".groups SET on_type = new_type WHERE on_type = old_type;
+      UPDATE "terminator".abilities SET covers = array_replace(covers, old_type, new_type) WHERE old_type = ANY (covers);
+    END $$;
+
+CREATE FUNCTION terminator.renew_catalogue() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      PERFORM "terminator".announce_everything();
+      RETURN NULL;
+    END $$;
+
+CREATE FUNCTION terminator.repair_links(of_table integer, ids text[], copies integer[], deleted boolean[], keeps_empty boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      WITH unlinked AS (
+        SELECT id, is_deleted, keeps_empty AND copy IS NULL AS stays_empty, CASE
+          WHEN copy IS NULL OR row_number() OVER (PARTITION BY copy) > 1 THEN NULL
+          WHEN EXISTS (SELECT FROM "terminator".links WHERE performer_id = copy OFFSET 0) THEN NULL
+          ELSE (SELECT p.id FROM "terminator".performers p WHERE p.id = copy FOR KEY SHARE)
+        END AS performer, place
+        FROM unnest(ids, copies, deleted) WITH ORDINALITY given (id, copy, is_deleted, place)
+        WHERE NOT EXISTS (SELECT FROM "terminator".links WHERE user_id = given.id AND table_id = of_table OFFSET 0)
+      ), waiting AS (
+        SELECT array_agg(id ORDER BY place) AS ids, array_agg(is_deleted ORDER BY place) AS deleted, count(*)::integer AS needed
+        FROM unlinked WHERE performer IS NULL AND NOT stays_empty
+      )
+      INSERT INTO "terminator".links
+      SELECT of_table, performer, false, id FROM unlinked WHERE performer IS NOT NULL OR stays_empty
+      UNION ALL
+      SELECT of_table, performer, is_deleted, id
+      FROM waiting w, unnest("terminator".make_performers(needed), w.deleted, w.ids) made (performer, is_deleted, id);
+
+      -- As an update, so that caches hear of it.
+      PERFORM "terminator".mark_users(of_table, array_agg(id), is_deleted)
+      FROM unnest(ids, deleted) given (id, is_deleted) GROUP BY is_deleted;
+    END $$;
+
+CREATE FUNCTION terminator.require_clear_grants(of_type text, by_name name, holders text[]) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET jit TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    BEGIN
+      IF EXISTS (
+        SELECT FROM "terminator".grants WHERE holder = ANY (holders) AND on_type = of_type AND on_id IS NOT NULL AND tenant IS NULL
+      ) THEN
+        RETURN "terminator".require_one_table(by_name);
+      END IF;
+      RETURN true;
+    END $$;
+
+CREATE FUNCTION terminator.require_current_name(of_type text, in_schema name, by_name name) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET jit TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    DECLARE
+      found_table oid;
+      earlier text;
+    BEGIN
+      IF in_schema IS NULL THEN
+        found_table := to_regclass(quote_ident(by_name));
+      ELSE
+        SELECT oid INTO found_table FROM pg_class
+        WHERE relname = by_name AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = in_schema);
+      END IF;
+      IF EXISTS (SELECT FROM "terminator".app_tables WHERE type = of_type AND relation = found_table) THEN RETURN true; END IF;
+
+      SELECT a.type INTO earlier FROM pg_trigger t
+      JOIN pg_proc p ON p.oid = t.tgfoid
+        AND p.pronamespace = (SELECT typnamespace FROM pg_type WHERE oid = pg_typeof(NULL::"terminator".app_tables))
+      JOIN "terminator".app_tables a ON p.proname = 'app_table_' || a.id
+      WHERE t.tgrelid = found_table AND t.tgparentid = 0 AND starts_with(t.tgname, 'Terminator delete') AND a.type <> of_type
+      LIMIT 1;
+      IF NOT FOUND THEN RETURN true; END IF;
+      RAISE EXCEPTION USING ERRCODE = 'TA010', MESSAGE = format(
+        'The grants and denials of the table %s are still under its earlier name, %s. Call await terminator.migrate(), or run "npx terminator setup".',
+        of_type, earlier);
+    END $$;
+
+CREATE FUNCTION terminator.require_one_table(by_name name) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET jit TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    BEGIN
+      IF NOT EXISTS (SELECT FROM pg_class WHERE relname = by_name AND relkind IN ('r', 'p', 'v', 'm', 'f') OFFSET 1) THEN
+        RETURN true;
+      END IF;
+      RAISE EXCEPTION USING ERRCODE = 'TA011', MESSAGE = format(
+        'Several schemas have a table %s, and with searchPath an id does not tell whose row is meant. Use Model.schema(name), '
+        'and attach or track each schema. Revoke the grants and denials on its records that have no tenant.', by_name);
     END $$;
 
 CREATE FUNCTION terminator.require_reader(needed integer) RETURNS void
@@ -620,6 +1641,127 @@ CREATE FUNCTION terminator.revise(holders text[], tenants text[]) RETURNS void
       INSERT INTO "terminator".revisions (holder, tenant) SELECT * FROM unnest(holders, tenants);
     END $$;
 
+CREATE FUNCTION terminator.roles_leading_to(targets text[], with_effect text, members text[], entity_type text, in_tenant text, as_of timestamp with time zone) RETURNS text[]
+    LANGUAGE plpgsql STABLE PARALLEL SAFE
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    DECLARE
+      roles text[];
+      most CONSTANT integer := 2 * cardinality(members);
+      grants_read integer;
+    BEGIN
+      -- For a member of many groups it is quicker to start from the targets, unless very many hold those.
+      IF cardinality(members) > 4 THEN
+        WITH RECURSIVE above (holder, tenant, leads) AS (
+          SELECT unnest(targets) COLLATE "C", NULL, true
+          UNION
+          SELECT next.* FROM above, LATERAL (
+            SELECT g.holder, g.tenant,
+              g.holder_role_id IS NOT NULL AND (g.role_id IS NOT NULL OR g.effect = with_effect) AND coalesce(g.tenant, '') IN ('', in_tenant) AND (g.expires_at IS NULL OR g.expires_at > as_of)
+            FROM "terminator".grants g WHERE g.target = above.holder AND g.holder_performer_id IS NULL AND g.on_type IS NULL OFFSET 0
+          ) next WHERE above.leads
+        )
+        SELECT count(*), array_agg(DISTINCT holder) FILTER (WHERE leads AND starts_with(holder, 'role:'))
+        INTO grants_read, roles FROM (SELECT * FROM above LIMIT most) first;
+        IF grants_read < most THEN
+          RETURN coalesce(roles, '{}');
+        END IF;
+      END IF;
+
+      roles := ARRAY(
+        -- One index step for each member and distinct role, however many records it is held on.
+        WITH RECURSIVE held (member, role) AS (
+          SELECT member, (
+    SELECT g.target FROM "terminator".grants g
+    WHERE g.holder = member AND g.on_type = entity_type AND g.role_id IS NOT NULL AND g.on_id IS NOT NULL AND g.target > '' ORDER BY g.target LIMIT 1
+  ) FROM unnest(members) member
+          UNION ALL
+          SELECT member, (
+    SELECT g.target FROM "terminator".grants g
+    WHERE g.holder = member AND g.on_type = entity_type AND g.role_id IS NOT NULL AND g.on_id IS NOT NULL AND g.target > role ORDER BY g.target LIMIT 1
+  ) FROM held WHERE role IS NOT NULL
+        )
+        SELECT DISTINCT role FROM held WHERE role IS NOT NULL
+      );
+      IF roles = '{}' THEN
+        RETURN roles;
+      END IF;
+      RETURN ARRAY(
+        WITH RECURSIVE reached (origin, role) AS (
+          SELECT role, role COLLATE "C" FROM unnest(roles) role
+          UNION
+          SELECT origin, inherited.target FROM reached, LATERAL (
+            SELECT g.target FROM "terminator".grants g
+            WHERE g.holder = role AND g.on_id IS NULL AND g.target > 'role:' AND g.target < 'role;' AND coalesce(g.tenant, '') IN ('', in_tenant) AND (g.expires_at IS NULL OR g.expires_at > as_of) OFFSET 0
+          ) inherited
+        )
+        SELECT DISTINCT origin FROM reached WHERE role = ANY (targets) OR EXISTS (
+          SELECT FROM "terminator".grants g
+          WHERE g.holder = role AND g.on_id IS NULL AND g.on_type IS NULL
+            AND g.target = ANY (targets) AND g.effect = with_effect AND coalesce(g.tenant, '') IN ('', in_tenant) AND (g.expires_at IS NULL OR g.expires_at > as_of) OFFSET 0
+        )
+      );
+    END $$;
+
+CREATE FUNCTION terminator.run_with_kept_plan(query_digest text, query text, arguments text, tables regclass[]) RETURNS json
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    DECLARE
+      plan_name text := 'terminator_plan_' || query_digest;
+      run text;
+      dropped text;
+      result json;
+    BEGIN
+      IF cardinality(tables) > 0 THEN
+        plan_name := plan_name || '_' || (
+          SELECT sum(hashtextextended(concat_ws(' ', attrelid, attname, atttypid), 0))
+          FROM pg_attribute WHERE attrelid = ANY (tables::oid[]) AND attnum > 0
+        );
+      END IF;
+      run := format('EXECUTE %I %s', plan_name, arguments);
+      BEGIN
+        EXECUTE run INTO result;
+        RETURN result;
+      EXCEPTION WHEN invalid_sql_statement_name OR data_exception OR syntax_error_or_access_rule_violation THEN
+        -- There is no plan yet, or it no longer fits the schema. Any other cause comes up again below.
+        FOR dropped IN
+          SELECT name FROM (
+            SELECT name, count(*) OVER () AS kept, sum(octet_length(statement)) OVER () AS bytes
+            FROM pg_prepared_statements WHERE starts_with(name, 'terminator_plan_')
+          ) plans WHERE name = plan_name OR kept >= 100 OR bytes >= 500000
+        LOOP
+          EXECUTE format('DEALLOCATE %I', dropped);
+        END LOOP;
+      END;
+      EXECUTE format('PREPARE %I AS %s', plan_name, query);
+      EXECUTE run INTO result;
+      RETURN result;
+    END $$;
+
+CREATE FUNCTION terminator.server() RETURNS text
+    LANGUAGE plpgsql STABLE SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    AS $$
+    BEGIN
+      RETURN concat_ws('-',
+        extract(epoch FROM pg_postmaster_start_time()),
+        extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time()),
+        (SELECT oid FROM pg_database WHERE datname = current_database()));
+    END $$;
+
+CREATE FUNCTION terminator.set_copying(is_on boolean) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      PERFORM set_config(name, CASE WHEN is_on THEN 'on' ELSE '' END, true)
+      FROM unnest('{terminator.linking, terminator.copying}'::text[]) name;
+    END $$;
+
 CREATE FUNCTION terminator.survive_truncation() RETURNS trigger
     LANGUAGE plpgsql
     AS $$
@@ -637,10 +1779,57 @@ CREATE FUNCTION terminator.survive_truncation() RETURNS trigger
       RETURN NULL;
     END $$;
 
+CREATE FUNCTION terminator.tidy_changes() RETURNS void
+    LANGUAGE plpgsql SECURITY DEFINER
+    SET search_path TO 'pg_catalog', 'pg_temp'
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    BEGIN
+      IF current_setting('transaction_isolation') <> 'read committed' THEN
+        RETURN;
+      END IF;
+      DELETE FROM "terminator".changes WHERE ctid = ANY (ARRAY(
+        SELECT ctid FROM "terminator".changes WHERE seen_at < now() - interval '600 s'
+        LIMIT 10000 FOR UPDATE SKIP LOCKED
+      ));
+      UPDATE "terminator".changes SET seen_at = clock_timestamp() WHERE ctid = ANY (ARRAY(
+        SELECT ctid FROM "terminator".changes WHERE seen_at IS NULL AND xid IS DISTINCT FROM pg_current_xact_id_if_assigned()
+        LIMIT 10000 FOR UPDATE SKIP LOCKED
+      ));
+    END $$;
+
+CREATE FUNCTION terminator.unlink_users(of_table integer, ids text[], copies integer[]) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    DECLARE
+      gone integer[];
+    BEGIN
+      ids := coalesce(ids, ARRAY(SELECT user_id FROM "terminator".links WHERE table_id = of_table));
+      IF current_setting('session_replication_role') = 'replica' THEN
+        UPDATE "terminator".links SET is_deleted = true WHERE user_id = ANY (ids) AND table_id = of_table;
+        RETURN;
+      END IF;
+      WITH unlinked AS (DELETE FROM "terminator".links WHERE user_id = ANY (ids) AND table_id = of_table RETURNING performer_id)
+      SELECT coalesce(array_agg(performer_id), '{}') INTO gone FROM unlinked;
+      -- During an upgrade, a user may have a performer and no link yet.
+      IF cardinality(gone) < cardinality(ids) THEN
+        gone := gone || ARRAY(
+          SELECT copy FROM unnest(copies) copy WHERE NOT EXISTS (SELECT FROM "terminator".links WHERE performer_id = copy OFFSET 0)
+        );
+      END IF;
+      DELETE FROM "terminator".performers WHERE id = ANY (gone);
+    END $$;
+
 CREATE TABLE terminator.abilities (
     id integer NOT NULL,
     identifier text NOT NULL,
     name text,
+    covers text[],
+    CONSTRAINT abilities_covers_check CHECK ((cardinality(covers) > 0)),
     CONSTRAINT abilities_identifier_check CHECK (((char_length(identifier) >= 1) AND (char_length(identifier) <= 255)))
 );
 
@@ -669,7 +1858,8 @@ CREATE TABLE terminator.app_tables (
     performer_column text,
     deleted_column text,
     deleted_default text,
-    is_upgrading boolean DEFAULT false NOT NULL
+    is_upgrading boolean DEFAULT false NOT NULL,
+    is_described boolean DEFAULT true NOT NULL
 );
 
 CREATE TABLE terminator.audit_log (
@@ -699,6 +1889,13 @@ ALTER TABLE terminator.audit_log ALTER COLUMN id ADD GENERATED ALWAYS AS IDENTIT
     CACHE 1
 );
 
+CREATE TABLE terminator.changes (
+    xid xid8 DEFAULT pg_current_xact_id() NOT NULL,
+    digest bytea NOT NULL,
+    payload text NOT NULL,
+    seen_at timestamp with time zone
+);
+
 CREATE TABLE terminator.grants (
     id bigint NOT NULL,
     holder_performer_id integer,
@@ -716,8 +1913,8 @@ CREATE TABLE terminator.grants (
     limit_per text,
     limit_scope text,
     source text,
-    holder text GENERATED ALWAYS AS (COALESCE(('performer:'::text || (holder_performer_id)::text), ('role:'::text || (holder_role_id)::text), ('plan:'::text || (holder_plan_id)::text))) STORED COLLATE pg_catalog."C",
-    target text GENERATED ALWAYS AS (COALESCE(('ability:'::text || (ability_id)::text), ('role:'::text || (role_id)::text), ('plan:'::text || (plan_id)::text))) STORED COLLATE pg_catalog."C",
+    holder text COLLATE pg_catalog."C",
+    target text COLLATE pg_catalog."C",
     on_integer bigint GENERATED ALWAYS AS (
 CASE
     WHEN (on_id ~ '^(0|-?[1-9][0-9]{0,18})$'::text) THEN
@@ -732,6 +1929,10 @@ CASE
     WHEN (on_id ~ '^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$'::text) THEN (on_id)::uuid
     ELSE NULL::uuid
 END) STORED,
+    holder_group_id integer,
+    group_id integer,
+    tenant_is_implied boolean DEFAULT false NOT NULL,
+    is_dormant boolean DEFAULT false NOT NULL,
     CONSTRAINT a_limit_is_whole_and_on_a_plain_ability CHECK (((num_nonnulls(limit_amount, limit_per, limit_scope) = 0) OR ((num_nonnulls(limit_amount, limit_scope, ability_id) = 3) AND (effect = 'allow'::text) AND (on_type IS NULL)))),
     CONSTRAINT a_record_has_a_type CHECK (((on_id IS NULL) OR (on_type IS NOT NULL))),
     CONSTRAINT grants_effect_check CHECK ((effect = ANY (ARRAY['allow'::text, 'deny'::text]))),
@@ -741,15 +1942,21 @@ END) STORED,
     CONSTRAINT grants_on_id_check CHECK ((on_id <> ''::text)),
     CONSTRAINT grants_on_type_check CHECK ((on_type <> ''::text)),
     CONSTRAINT grants_tenant_check CHECK ((tenant <> ''::text)),
-    CONSTRAINT on_needs_an_ability_or_a_performers_role CHECK (((on_type IS NULL) OR (ability_id IS NOT NULL) OR (num_nonnulls(holder_performer_id, role_id) = 2))),
-    CONSTRAINT one_holder CHECK ((num_nonnulls(holder_performer_id, holder_role_id, holder_plan_id) = 1)),
-    CONSTRAINT one_target CHECK ((num_nonnulls(ability_id, role_id, plan_id) = 1)),
     CONSTRAINT only_abilities_are_denied CHECK (((effect = 'allow'::text) OR (ability_id IS NOT NULL))),
     CONSTRAINT plans_hold_no_roles CHECK (((holder_plan_id IS NULL) OR (role_id IS NULL)))
 );
 
 ALTER TABLE terminator.grants ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
     SEQUENCE NAME terminator.grants_id_seq
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1
+);
+
+ALTER TABLE terminator.groups ALTER COLUMN id ADD GENERATED BY DEFAULT AS IDENTITY (
+    SEQUENCE NAME terminator.groups_id_seq
     START WITH 1
     INCREMENT BY 1
     NO MINVALUE
@@ -781,6 +1988,11 @@ CREATE TABLE terminator.migrations (
     oldest_reader integer NOT NULL,
     id_type text NOT NULL,
     applied_at timestamp with time zone DEFAULT now() NOT NULL
+);
+
+CREATE TABLE terminator.nesting_lock (
+    only_row boolean DEFAULT true NOT NULL,
+    CONSTRAINT nesting_lock_only_row_check CHECK (only_row)
 );
 
 CREATE TABLE terminator.performers (
@@ -877,8 +2089,17 @@ ALTER TABLE ONLY terminator.app_tables
 ALTER TABLE ONLY terminator.audit_log
     ADD CONSTRAINT audit_log_pkey PRIMARY KEY (id);
 
+ALTER TABLE ONLY terminator.changes
+    ADD CONSTRAINT changes_pkey PRIMARY KEY (xid, digest);
+
 ALTER TABLE ONLY terminator.grants
     ADD CONSTRAINT grants_pkey PRIMARY KEY (id);
+
+ALTER TABLE ONLY terminator.groups
+    ADD CONSTRAINT groups_address_key UNIQUE (address);
+
+ALTER TABLE ONLY terminator.groups
+    ADD CONSTRAINT groups_pkey PRIMARY KEY (id);
 
 ALTER TABLE ONLY terminator.identities
     ADD CONSTRAINT identities_pkey PRIMARY KEY (issuer, subject);
@@ -886,14 +2107,29 @@ ALTER TABLE ONLY terminator.identities
 ALTER TABLE ONLY terminator.inheritance_lock
     ADD CONSTRAINT inheritance_lock_pkey PRIMARY KEY (only_row);
 
+ALTER TABLE terminator.grants
+    ADD CONSTRAINT keys_name_the_ends CHECK (((NOT (holder IS DISTINCT FROM COALESCE(('performer:'::text || (holder_performer_id)::text), ('role:'::text || (holder_role_id)::text), ('plan:'::text || (holder_plan_id)::text), ('group:'::text || (holder_group_id)::text)))) AND (NOT (target IS DISTINCT FROM COALESCE(('ability:'::text || (ability_id)::text), ('role:'::text || (role_id)::text), ('plan:'::text || (plan_id)::text), ('group:'::text || (group_id)::text)))))) NOT VALID;
+
 ALTER TABLE ONLY terminator.links
     ADD CONSTRAINT links_performer_id_key UNIQUE (performer_id);
 
 ALTER TABLE ONLY terminator.links
-    ADD CONSTRAINT links_pkey PRIMARY KEY (table_id, user_id);
+    ADD CONSTRAINT links_pkey PRIMARY KEY (user_id, table_id);
 
 ALTER TABLE ONLY terminator.migrations
     ADD CONSTRAINT migrations_pkey PRIMARY KEY (version);
+
+ALTER TABLE ONLY terminator.nesting_lock
+    ADD CONSTRAINT nesting_lock_pkey PRIMARY KEY (only_row);
+
+ALTER TABLE terminator.grants
+    ADD CONSTRAINT on_needs_an_ability_or_a_performers_role CHECK (((on_type IS NULL) OR (ability_id IS NOT NULL) OR (num_nonnulls(holder_performer_id, holder_group_id, role_id) = 2))) NOT VALID;
+
+ALTER TABLE terminator.grants
+    ADD CONSTRAINT one_holder CHECK ((num_nonnulls(holder_performer_id, holder_group_id, holder_role_id, holder_plan_id) = 1)) NOT VALID;
+
+ALTER TABLE terminator.grants
+    ADD CONSTRAINT one_target CHECK ((num_nonnulls(ability_id, role_id, plan_id, group_id) = 1)) NOT VALID;
 
 ALTER TABLE ONLY terminator.performers
     ADD CONSTRAINT performers_identifier_key UNIQUE (identifier);
@@ -909,6 +2145,9 @@ ALTER TABLE ONLY terminator.plans
 
 ALTER TABLE ONLY terminator.revisions
     ADD CONSTRAINT revisions_pkey PRIMARY KEY (holder, tenant, token);
+
+ALTER TABLE terminator.grants
+    ADD CONSTRAINT roles_and_plans_hold_no_groups CHECK (((group_id IS NULL) OR (num_nonnulls(holder_role_id, holder_plan_id) = 0))) NOT VALID;
 
 ALTER TABLE ONLY terminator.roles
     ADD CONSTRAINT roles_identifier_key UNIQUE (identifier);
@@ -932,6 +2171,12 @@ CREATE INDEX audit_log_hashtext_id_idx2 ON terminator.audit_log USING btree (has
 
 CREATE INDEX audit_log_hashtext_id_idx3 ON terminator.audit_log USING btree (hashtext(actor), id) WHERE (actor IS NOT NULL);
 
+CREATE INDEX audit_log_of_tenants ON terminator.audit_log USING btree (hashtext(tenant), id) WHERE (tenant IS NOT NULL);
+
+CREATE INDEX changes_seen_at_idx ON terminator.changes USING btree (seen_at);
+
+CREATE INDEX denials_of_roles ON terminator.grants USING btree (holder_role_id) WHERE ((holder_role_id IS NOT NULL) AND (effect = 'deny'::text));
+
 CREATE INDEX denials_on_records ON terminator.grants USING btree (holder, on_type, target) WHERE ((effect = 'deny'::text) AND (on_id IS NOT NULL));
 
 CREATE INDEX grants_ability_id_idx ON terminator.grants USING btree (ability_id) WHERE (ability_id IS NOT NULL);
@@ -948,15 +2193,27 @@ CREATE INDEX grants_holder_plan_id_idx ON terminator.grants USING btree (holder_
 
 CREATE INDEX grants_holder_role_id_idx ON terminator.grants USING btree (holder_role_id) WHERE (holder_role_id IS NOT NULL);
 
+CREATE INDEX grants_in_tenants ON terminator.grants USING btree (tenant, holder_performer_id) WHERE (tenant IS NOT NULL);
+
+CREATE INDEX grants_of_groups ON terminator.grants USING btree (holder_group_id) WHERE (holder_group_id IS NOT NULL);
+
 CREATE INDEX grants_on_type_on_id_idx ON terminator.grants USING btree (on_type, on_id) WHERE (on_type IS NOT NULL);
 
 CREATE UNIQUE INDEX grants_once ON terminator.grants USING btree (holder, on_id, COALESCE(tenant, ''::text), target, on_type, effect) NULLS NOT DISTINCT;
+
+CREATE INDEX grants_passed_on ON terminator.grants USING btree (target, holder_performer_id) WHERE (on_type IS NULL);
 
 CREATE INDEX grants_plan_id_holder_performer_id_idx ON terminator.grants USING btree (plan_id, holder_performer_id) WHERE (plan_id IS NOT NULL);
 
 CREATE INDEX grants_role_id_holder_performer_id_idx ON terminator.grants USING btree (role_id, holder_performer_id) WHERE (role_id IS NOT NULL);
 
+CREATE INDEX groups_on_type_on_id_idx ON terminator.groups USING btree (on_type, on_id) WHERE (on_type IS NOT NULL);
+
+CREATE UNIQUE INDEX groups_tenant_id_is_dormant_idx ON terminator.groups USING btree (tenant, id, is_dormant);
+
 CREATE INDEX identities_performer_id_idx ON terminator.identities USING btree (performer_id);
+
+CREATE INDEX members_of_groups ON terminator.grants USING btree (group_id, holder_performer_id) WHERE (group_id IS NOT NULL);
 
 CREATE INDEX roles_on_records ON terminator.grants USING btree (holder, on_type, target) WHERE ((role_id IS NOT NULL) AND (on_id IS NOT NULL));
 
@@ -964,13 +2221,29 @@ CREATE INDEX usage_ability_id_idx ON terminator.usage USING btree (ability_id);
 
 CREATE INDEX usage_performer_id_idx ON terminator.usage USING btree (performer_id) WHERE (performer_id IS NOT NULL);
 
+CREATE TRIGGER announce_covers AFTER UPDATE ON terminator.abilities FOR EACH ROW WHEN ((old.covers IS DISTINCT FROM new.covers)) EXECUTE FUNCTION terminator.announce_names_changed();
+
+ALTER TABLE terminator.abilities ENABLE ALWAYS TRIGGER announce_covers;
+
 CREATE TRIGGER announce_delete AFTER DELETE ON terminator.abilities REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_names();
 
 ALTER TABLE terminator.abilities ENABLE ALWAYS TRIGGER announce_delete;
 
+CREATE TRIGGER announce_delete AFTER DELETE ON terminator.changes REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_lost_changes();
+
+ALTER TABLE terminator.changes ENABLE ALWAYS TRIGGER announce_delete;
+
 CREATE TRIGGER announce_delete AFTER DELETE ON terminator.grants REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_grants();
 
 ALTER TABLE terminator.grants ENABLE ALWAYS TRIGGER announce_delete;
+
+CREATE TRIGGER announce_delete AFTER DELETE ON terminator.groups FOR EACH ROW WHEN (((old.identifier = ANY (ARRAY['signedIn'::text, 'public'::text])) AND (old.tenant IS NULL))) EXECUTE FUNCTION terminator.announce_names_changed();
+
+ALTER TABLE terminator.groups ENABLE ALWAYS TRIGGER announce_delete;
+
+CREATE TRIGGER announce_delete AFTER DELETE ON terminator.links REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_links();
+
+ALTER TABLE terminator.links ENABLE ALWAYS TRIGGER announce_delete;
 
 CREATE TRIGGER announce_delete AFTER DELETE ON terminator.performers REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_performers();
 
@@ -979,6 +2252,10 @@ ALTER TABLE terminator.performers ENABLE ALWAYS TRIGGER announce_delete;
 CREATE TRIGGER announce_delete AFTER DELETE ON terminator.plans REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_names();
 
 ALTER TABLE terminator.plans ENABLE ALWAYS TRIGGER announce_delete;
+
+CREATE TRIGGER announce_delete AFTER DELETE ON terminator.revisions REFERENCING OLD TABLE AS removed FOR EACH STATEMENT WHEN ((pg_trigger_depth() = 0)) EXECUTE FUNCTION terminator.announce_lost_revisions();
+
+ALTER TABLE terminator.revisions ENABLE ALWAYS TRIGGER announce_delete;
 
 CREATE TRIGGER announce_delete AFTER DELETE ON terminator.roles REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_names();
 
@@ -992,6 +2269,10 @@ CREATE TRIGGER announce_insert AFTER INSERT ON terminator.grants REFERENCING NEW
 
 ALTER TABLE terminator.grants ENABLE ALWAYS TRIGGER announce_insert;
 
+CREATE TRIGGER announce_insert AFTER INSERT ON terminator.groups FOR EACH ROW WHEN (((new.identifier = ANY (ARRAY['signedIn'::text, 'public'::text])) AND (new.tenant IS NULL))) EXECUTE FUNCTION terminator.announce_names_changed();
+
+ALTER TABLE terminator.groups ENABLE ALWAYS TRIGGER announce_insert;
+
 CREATE TRIGGER announce_insert AFTER INSERT ON terminator.plans REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_names();
 
 ALTER TABLE terminator.plans ENABLE ALWAYS TRIGGER announce_insert;
@@ -1000,6 +2281,30 @@ CREATE TRIGGER announce_insert AFTER INSERT ON terminator.roles REFERENCING NEW 
 
 ALTER TABLE terminator.roles ENABLE ALWAYS TRIGGER announce_insert;
 
+CREATE TRIGGER announce_row AFTER INSERT OR DELETE OR UPDATE ON terminator.abilities FOR EACH ROW EXECUTE FUNCTION terminator.announce_row_of_names();
+
+ALTER TABLE terminator.abilities ENABLE REPLICA TRIGGER announce_row;
+
+CREATE TRIGGER announce_row AFTER INSERT OR DELETE OR UPDATE ON terminator.grants FOR EACH ROW EXECUTE FUNCTION terminator.announce_row_of_grants();
+
+ALTER TABLE terminator.grants ENABLE REPLICA TRIGGER announce_row;
+
+CREATE TRIGGER announce_row AFTER DELETE OR UPDATE ON terminator.links FOR EACH ROW EXECUTE FUNCTION terminator.announce_row_of_links();
+
+ALTER TABLE terminator.links ENABLE REPLICA TRIGGER announce_row;
+
+CREATE TRIGGER announce_row AFTER DELETE OR UPDATE ON terminator.performers FOR EACH ROW EXECUTE FUNCTION terminator.announce_row_of_performers();
+
+ALTER TABLE terminator.performers ENABLE REPLICA TRIGGER announce_row;
+
+CREATE TRIGGER announce_row AFTER INSERT OR DELETE OR UPDATE ON terminator.plans FOR EACH ROW EXECUTE FUNCTION terminator.announce_row_of_names();
+
+ALTER TABLE terminator.plans ENABLE REPLICA TRIGGER announce_row;
+
+CREATE TRIGGER announce_row AFTER INSERT OR DELETE OR UPDATE ON terminator.roles FOR EACH ROW EXECUTE FUNCTION terminator.announce_row_of_names();
+
+ALTER TABLE terminator.roles ENABLE REPLICA TRIGGER announce_row;
+
 CREATE TRIGGER announce_truncate AFTER TRUNCATE ON terminator.abilities FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_names();
 
 ALTER TABLE terminator.abilities ENABLE ALWAYS TRIGGER announce_truncate;
@@ -1007,6 +2312,10 @@ ALTER TABLE terminator.abilities ENABLE ALWAYS TRIGGER announce_truncate;
 CREATE TRIGGER announce_truncate AFTER TRUNCATE ON terminator.grants FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_grants();
 
 ALTER TABLE terminator.grants ENABLE ALWAYS TRIGGER announce_truncate;
+
+CREATE TRIGGER announce_truncate AFTER TRUNCATE ON terminator.links FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_links();
+
+ALTER TABLE terminator.links ENABLE ALWAYS TRIGGER announce_truncate;
 
 CREATE TRIGGER announce_truncate AFTER TRUNCATE ON terminator.performers FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_performers();
 
@@ -1028,6 +2337,14 @@ CREATE TRIGGER announce_update AFTER UPDATE ON terminator.grants REFERENCING OLD
 
 ALTER TABLE terminator.grants ENABLE ALWAYS TRIGGER announce_update;
 
+CREATE TRIGGER announce_update AFTER UPDATE ON terminator.groups FOR EACH ROW WHEN (((old.address <> new.address) AND (((old.identifier = ANY (ARRAY['signedIn'::text, 'public'::text])) AND (old.tenant IS NULL)) OR ((new.identifier = ANY (ARRAY['signedIn'::text, 'public'::text])) AND (new.tenant IS NULL))))) EXECUTE FUNCTION terminator.announce_names_changed();
+
+ALTER TABLE terminator.groups ENABLE ALWAYS TRIGGER announce_update;
+
+CREATE TRIGGER announce_update AFTER UPDATE ON terminator.links REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_links();
+
+ALTER TABLE terminator.links ENABLE ALWAYS TRIGGER announce_update;
+
 CREATE TRIGGER announce_update AFTER UPDATE ON terminator.performers REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.announce_performers();
 
 ALTER TABLE terminator.performers ENABLE ALWAYS TRIGGER announce_update;
@@ -1044,6 +2361,8 @@ CREATE TRIGGER audit_delete AFTER DELETE ON terminator.abilities REFERENCING OLD
 
 CREATE TRIGGER audit_delete AFTER DELETE ON terminator.grants REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_grants();
 
+CREATE TRIGGER audit_delete AFTER DELETE ON terminator.groups REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_groups();
+
 CREATE TRIGGER audit_delete AFTER DELETE ON terminator.plans REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_plans();
 
 CREATE TRIGGER audit_delete AFTER DELETE ON terminator.roles REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_roles();
@@ -1052,13 +2371,21 @@ CREATE TRIGGER audit_insert AFTER INSERT ON terminator.abilities REFERENCING NEW
 
 CREATE TRIGGER audit_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_grants();
 
+CREATE TRIGGER audit_insert AFTER INSERT ON terminator.groups REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_groups();
+
 CREATE TRIGGER audit_insert AFTER INSERT ON terminator.plans REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_plans();
 
 CREATE TRIGGER audit_insert AFTER INSERT ON terminator.roles REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_roles();
 
+CREATE TRIGGER audit_row AFTER INSERT OR DELETE OR UPDATE ON terminator.identities FOR EACH ROW EXECUTE FUNCTION terminator.audit_identities();
+
 CREATE TRIGGER audit_truncate BEFORE TRUNCATE ON terminator.abilities FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_abilities();
 
 CREATE TRIGGER audit_truncate BEFORE TRUNCATE ON terminator.grants FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_grants();
+
+CREATE TRIGGER audit_truncate BEFORE TRUNCATE ON terminator.groups FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_groups();
+
+CREATE TRIGGER audit_truncate BEFORE TRUNCATE ON terminator.identities FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_identities();
 
 CREATE TRIGGER audit_truncate BEFORE TRUNCATE ON terminator.plans FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_plans();
 
@@ -1068,13 +2395,39 @@ CREATE TRIGGER audit_update AFTER UPDATE ON terminator.abilities REFERENCING OLD
 
 CREATE TRIGGER audit_update AFTER UPDATE ON terminator.grants REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_grants();
 
+CREATE TRIGGER audit_update AFTER UPDATE ON terminator.groups REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_groups();
+
+CREATE TRIGGER audit_update AFTER UPDATE OF performer_id ON terminator.links FOR EACH ROW WHEN ((old.performer_id IS DISTINCT FROM new.performer_id)) EXECUTE FUNCTION terminator.audit_links();
+
 CREATE TRIGGER audit_update AFTER UPDATE ON terminator.plans REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_plans();
 
 CREATE TRIGGER audit_update AFTER UPDATE ON terminator.roles REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_roles();
 
+CREATE TRIGGER check_denials_on_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_group_denials();
+
+CREATE TRIGGER check_denials_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_group_denials();
+
 CREATE TRIGGER check_inheritance_on_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_inheritance();
 
 CREATE TRIGGER check_inheritance_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_inheritance();
+
+CREATE TRIGGER check_nesting_on_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_nesting();
+
+CREATE TRIGGER check_nesting_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_nesting();
+
+CREATE TRIGGER check_parents_on_insert AFTER INSERT ON terminator.app_tables REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_parent_denials();
+
+CREATE TRIGGER check_parents_on_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_parent_denials();
+
+CREATE TRIGGER check_parents_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_parent_denials();
+
+CREATE TRIGGER complete BEFORE INSERT OR UPDATE ON terminator.grants FOR EACH ROW EXECUTE FUNCTION terminator.complete_grant();
+
+ALTER TABLE terminator.grants ENABLE ALWAYS TRIGGER complete;
+
+CREATE TRIGGER follow AFTER UPDATE ON terminator.groups FOR EACH ROW EXECUTE FUNCTION terminator.follow_group();
+
+CREATE TRIGGER keep_membership BEFORE DELETE ON terminator.grants FOR EACH ROW WHEN (((old.group_id IS NOT NULL) AND (strpos(current_query(), 'DELETE FROM "terminator".grants WHERE id = ANY ($1::bigint[])'::text) > 0))) EXECUTE FUNCTION terminator.keep_membership();
 
 CREATE TRIGGER put_back AFTER TRUNCATE ON terminator.app_tables FOR EACH STATEMENT EXECUTE FUNCTION terminator.survive_truncation();
 
@@ -1088,13 +2441,23 @@ CREATE TRIGGER put_back AFTER TRUNCATE ON terminator.secret FOR EACH STATEMENT E
 
 ALTER TABLE terminator.secret ENABLE ALWAYS TRIGGER put_back;
 
+CREATE TRIGGER release_all_links AFTER TRUNCATE ON terminator.performers FOR EACH STATEMENT EXECUTE FUNCTION terminator.release_links();
+
+CREATE TRIGGER release_links AFTER DELETE ON terminator.performers REFERENCING OLD TABLE AS removed FOR EACH STATEMENT EXECUTE FUNCTION terminator.release_links();
+
 CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.abilities FOR EACH ROW WHEN (true) EXECUTE FUNCTION terminator.release_abilities();
+
+CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.groups FOR EACH ROW EXECUTE FUNCTION terminator.release_groups();
 
 CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.performers FOR EACH ROW WHEN ((old.identifier IS NOT NULL)) EXECUTE FUNCTION terminator.release_performers();
 
 CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.plans FOR EACH ROW WHEN (true) EXECUTE FUNCTION terminator.release_plans();
 
 CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.roles FOR EACH ROW WHEN (true) EXECUTE FUNCTION terminator.release_roles();
+
+CREATE TRIGGER renew_on_change AFTER DELETE OR UPDATE OF parents ON terminator.app_tables FOR EACH ROW WHEN (old.is_tracked) EXECUTE FUNCTION terminator.renew_catalogue();
+
+CREATE TRIGGER renew_on_insert AFTER INSERT ON terminator.app_tables FOR EACH ROW WHEN (new.is_tracked) EXECUTE FUNCTION terminator.renew_catalogue();
 
 CREATE TRIGGER set_aside BEFORE TRUNCATE ON terminator.app_tables FOR EACH STATEMENT EXECUTE FUNCTION terminator.survive_truncation();
 
@@ -1110,6 +2473,12 @@ ALTER TABLE terminator.secret ENABLE ALWAYS TRIGGER set_aside;
 
 ALTER TABLE ONLY terminator.grants
     ADD CONSTRAINT grants_ability_id_fkey FOREIGN KEY (ability_id) REFERENCES terminator.abilities(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY terminator.grants
+    ADD CONSTRAINT grants_group_id_fkey FOREIGN KEY (group_id) REFERENCES terminator.groups(id) ON DELETE CASCADE;
+
+ALTER TABLE ONLY terminator.grants
+    ADD CONSTRAINT grants_holder_group_id_fkey FOREIGN KEY (holder_group_id) REFERENCES terminator.groups(id) ON DELETE CASCADE;
 
 ALTER TABLE ONLY terminator.grants
     ADD CONSTRAINT grants_holder_performer_id_fkey FOREIGN KEY (holder_performer_id) REFERENCES terminator.performers(id) ON DELETE CASCADE;
@@ -1134,3 +2503,9 @@ ALTER TABLE ONLY terminator.usage
 
 ALTER TABLE ONLY terminator.usage
     ADD CONSTRAINT usage_performer_id_fkey FOREIGN KEY (performer_id) REFERENCES terminator.performers(id) ON DELETE CASCADE;
+
+REVOKE ALL ON FUNCTION terminator.audit_identities() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION terminator.audit_links() FROM PUBLIC;
+
+REVOKE ALL ON FUNCTION terminator.release_links() FROM PUBLIC;

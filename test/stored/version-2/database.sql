@@ -27,7 +27,7 @@ CREATE FUNCTION terminator.accept_performer(of_table integer, given_id text, per
     END $$;
 
 CREATE FUNCTION terminator.all_keys(sample anyelement, query text) RETURNS SETOF anyelement
-    LANGUAGE plpgsql STABLE ROWS 10
+    LANGUAGE plpgsql STABLE ROWS 10 PARALLEL SAFE
     SET jit TO 'off'
     AS $$
     BEGIN
@@ -267,7 +267,7 @@ CREATE FUNCTION terminator.app_table_1() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'users') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'612318', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'828932', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -296,7 +296,10 @@ CREATE FUNCTION terminator.app_table_1() RETURNS trigger
     IF earlier.tenant IS DISTINCT FROM later.tenant AND current_setting('session_replication_role') <> 'replica' THEN
       PERFORM "terminator".follow_tenant(E'users', later.id, later.tenant);
     END IF;
-    IF TG_WHEN = 'BEFORE' THEN RETURN NEW; END IF;
+    IF earlier.is_deleted <> later.is_deleted THEN
+      PERFORM "terminator".follow_deletion(E'users', later.id, later.is_deleted);
+    END IF;
+    IF TG_WHEN = 'BEFORE' OR false THEN RETURN NEW; END IF;
     -- Only link() of the first version changes a copy ahead of its link.
     IF earlier.copy IS DISTINCT FROM later.copy AND current_setting('terminator.linking', true) = 'on'
       AND current_setting('terminator.copying', true) IS DISTINCT FROM 'on' THEN
@@ -346,7 +349,7 @@ CREATE FUNCTION terminator.app_table_2() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'teams') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'612329', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'829013', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -380,7 +383,10 @@ CREATE FUNCTION terminator.app_table_2() RETURNS trigger
     IF earlier.tenant IS DISTINCT FROM later.tenant AND current_setting('session_replication_role') <> 'replica' THEN
       PERFORM "terminator".follow_tenant(E'teams', later.id, later.tenant);
     END IF;
-    IF TG_WHEN = 'BEFORE' THEN RETURN NEW; END IF;
+    IF earlier.is_deleted <> later.is_deleted THEN
+      PERFORM "terminator".follow_deletion(E'teams', later.id, later.is_deleted);
+    END IF;
+    IF TG_WHEN = 'BEFORE' OR true THEN RETURN NEW; END IF;
     -- Only link() of the first version changes a copy ahead of its link.
     IF earlier.copy IS DISTINCT FROM later.copy AND current_setting('terminator.linking', true) = 'on'
       AND current_setting('terminator.copying', true) IS DISTINCT FROM 'on' THEN
@@ -434,7 +440,7 @@ CREATE FUNCTION terminator.app_table_3() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'folders') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'612338', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'829047', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -468,7 +474,10 @@ CREATE FUNCTION terminator.app_table_3() RETURNS trigger
     IF earlier.tenant IS DISTINCT FROM later.tenant AND current_setting('session_replication_role') <> 'replica' THEN
       PERFORM "terminator".follow_tenant(E'folders', later.id, later.tenant);
     END IF;
-    IF TG_WHEN = 'BEFORE' THEN RETURN NEW; END IF;
+    IF earlier.is_deleted <> later.is_deleted THEN
+      PERFORM "terminator".follow_deletion(E'folders', later.id, later.is_deleted);
+    END IF;
+    IF TG_WHEN = 'BEFORE' OR true THEN RETURN NEW; END IF;
     -- Only link() of the first version changes a copy ahead of its link.
     IF earlier.copy IS DISTINCT FROM later.copy AND current_setting('terminator.linking', true) = 'on'
       AND current_setting('terminator.copying', true) IS DISTINCT FROM 'on' THEN
@@ -522,7 +531,7 @@ CREATE FUNCTION terminator.app_table_4() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'docs') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'612352', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'829106', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -556,7 +565,10 @@ CREATE FUNCTION terminator.app_table_4() RETURNS trigger
     IF earlier.tenant IS DISTINCT FROM later.tenant AND current_setting('session_replication_role') <> 'replica' THEN
       PERFORM "terminator".follow_tenant(E'docs', later.id, later.tenant);
     END IF;
-    IF TG_WHEN = 'BEFORE' THEN RETURN NEW; END IF;
+    IF earlier.is_deleted <> later.is_deleted THEN
+      PERFORM "terminator".follow_deletion(E'docs', later.id, later.is_deleted);
+    END IF;
+    IF TG_WHEN = 'BEFORE' OR true THEN RETURN NEW; END IF;
     -- Only link() of the first version changes a copy ahead of its link.
     IF earlier.copy IS DISTINCT FROM later.copy AND current_setting('terminator.linking', true) = 'on'
       AND current_setting('terminator.copying', true) IS DISTINCT FROM 'on' THEN
@@ -943,6 +955,22 @@ CREATE FUNCTION terminator.audit_roles() RETURNS trigger
       RETURN NULL;
     END $$;
 
+CREATE FUNCTION terminator.await_other_half(topic integer, is_rare boolean) RETURNS void
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      IF is_rare THEN
+        PERFORM pg_advisory_xact_lock('"terminator".migrations'::regclass::oid::integer, topic);
+        UPDATE "terminator".migrations SET oldest_reader = oldest_reader WHERE version = 2;
+      ELSE
+        PERFORM pg_advisory_xact_lock_shared('"terminator".migrations'::regclass::oid::integer, topic);
+        -- This fails in a transaction whose snapshot is too old to show the rare half.
+        IF current_setting('transaction_isolation') IN ('repeatable read', 'serializable') THEN
+          PERFORM FROM "terminator".migrations WHERE version = 2 FOR SHARE;
+        END IF;
+      END IF;
+    END $$;
+
 CREATE FUNCTION terminator.changes_since(earlier pg_snapshot, most integer) RETURNS json
     LANGUAGE plpgsql STABLE SECURITY DEFINER
     SET search_path TO 'pg_catalog', 'pg_temp'
@@ -972,42 +1000,80 @@ CREATE FUNCTION terminator.check_group_denials() RETURNS trigger
     SET jit TO 'off'
     SET enable_seqscan TO 'off'
     AS $$
+    DECLARE
+      is_rare boolean := false;
     BEGIN
       IF NOT EXISTS (SELECT FROM added WHERE holder_performer_id IS NULL OR group_id IS NOT NULL)
-        OR NOT EXISTS (SELECT FROM "terminator".groups)
         OR EXISTS (SELECT FROM "terminator".migrations WHERE oldest_reader >= 2)
       THEN
         RETURN NULL;
       END IF;
 
-      -- Down from the new grants to the roles and plans that deny, and from those up to a group.
       IF EXISTS (
-        WITH RECURSIVE below (holder) AS (
-          SELECT target FROM added WHERE holder_performer_id IS NULL AND num_nonnulls(role_id, plan_id) = 1
-          UNION
-          SELECT next.target FROM below, LATERAL (
-            SELECT g.target FROM "terminator".grants g
-            WHERE g.holder = below.holder AND g.on_id IS NULL AND num_nonnulls(g.role_id, g.plan_id) = 1 OFFSET 0
-          ) next
-        ), above (holder) AS (
-          SELECT holder FROM added WHERE holder_performer_id IS NULL AND effect = 'deny'
-          UNION
-          SELECT holder FROM below
-          WHERE EXISTS (SELECT FROM "terminator".grants g WHERE g.holder = below.holder AND g.effect = 'deny' OFFSET 0)
-          UNION
-          SELECT next.holder FROM above, LATERAL (
-            SELECT g.holder FROM "terminator".grants g
-            WHERE g.role_id = substring(above.holder FROM '^role:(.*)')::integer AND g.holder_performer_id IS NULL
-            UNION ALL
-            SELECT g.holder FROM "terminator".grants g
-            WHERE g.plan_id = substring(above.holder FROM '^plan:(.*)')::integer AND g.holder_performer_id IS NULL
-          ) next
+        SELECT FROM added WHERE holder_performer_id IS NULL AND (effect = 'deny' OR num_nonnulls(role_id, plan_id) = 1)
+      ) THEN
+        -- The second round finds a denial that was committed during the first one's wait.
+        FOR round IN 1..2 LOOP
+          is_rare := EXISTS (
+    WITH RECURSIVE below (holder) AS (
+      SELECT target FROM added WHERE num_nonnulls(holder_role_id, holder_plan_id) = 1 AND num_nonnulls(role_id, plan_id) = 1
+      UNION
+      SELECT next.target FROM below, LATERAL (
+        SELECT g.target FROM "terminator".grants g
+        WHERE g.holder = below.holder AND g.on_id IS NULL AND num_nonnulls(g.role_id, g.plan_id) = 1 OFFSET 0
+      ) next
+    ), above (holder) AS (
+      SELECT holder FROM added WHERE num_nonnulls(holder_role_id, holder_plan_id) = 1 AND effect = 'deny'
+      UNION
+      SELECT holder FROM below
+      WHERE EXISTS (SELECT FROM "terminator".grants g WHERE g.holder = below.holder AND g.effect = 'deny' OFFSET 0)
+      UNION
+      SELECT next.holder FROM above, LATERAL (
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.role_id = substring(above.holder FROM '^role:(.*)')::integer AND g.holder_performer_id IS NULL
+        UNION ALL
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.plan_id = substring(above.holder FROM '^plan:(.*)')::integer AND g.holder_performer_id IS NULL
+      ) next
+    )
+    SELECT FROM above
+  );
+          PERFORM "terminator".await_other_half(1, is_rare);
+          EXIT WHEN is_rare OR NOT EXISTS (SELECT FROM added WHERE num_nonnulls(holder_role_id, holder_plan_id) = 1);
+        END LOOP;
+      END IF;
+
+      IF pg_relation_size('"terminator".groups') > 0 AND (
+        (is_rare AND current_setting('transaction_isolation') IN ('repeatable read', 'serializable'))
+        OR EXISTS (
+    WITH RECURSIVE below (holder) AS (
+      SELECT target FROM added WHERE holder_performer_id IS NULL AND num_nonnulls(role_id, plan_id) = 1
+      UNION
+      SELECT next.target FROM below, LATERAL (
+        SELECT g.target FROM "terminator".grants g
+        WHERE g.holder = below.holder AND g.on_id IS NULL AND num_nonnulls(g.role_id, g.plan_id) = 1 OFFSET 0
+      ) next
+    ), above (holder) AS (
+      SELECT holder FROM added WHERE holder_performer_id IS NULL AND effect = 'deny'
+      UNION
+      SELECT holder FROM below
+      WHERE EXISTS (SELECT FROM "terminator".grants g WHERE g.holder = below.holder AND g.effect = 'deny' OFFSET 0)
+      UNION
+      SELECT next.holder FROM above, LATERAL (
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.role_id = substring(above.holder FROM '^role:(.*)')::integer AND g.holder_performer_id IS NULL
+        UNION ALL
+        SELECT g.holder FROM "terminator".grants g
+        WHERE g.plan_id = substring(above.holder FROM '^plan:(.*)')::integer AND g.holder_performer_id IS NULL
+      ) next
+    )
+    SELECT FROM above WHERE holder LIKE 'group:%'
+  )
+        -- It would also take a membership of the group with the key 7 for an ability named "group:7".
+        OR EXISTS (
+          SELECT FROM (SELECT DISTINCT target FROM added WHERE group_id IS NOT NULL) joined
+          WHERE EXISTS (SELECT FROM "terminator".abilities WHERE identifier = joined.target COLLATE "default" OFFSET 0)
         )
-        SELECT FROM above WHERE holder LIKE 'group:%'
-      -- It would also take a membership of the group with the key 7 for an ability named "group:7".
-      ) OR EXISTS (
-        SELECT FROM (SELECT DISTINCT target FROM added WHERE group_id IS NOT NULL) joined
-        WHERE EXISTS (SELECT FROM "terminator".abilities WHERE identifier = joined.target COLLATE "default" OFFSET 0)
       ) THEN
         PERFORM "terminator".require_reader(2);
       END IF;
@@ -1128,14 +1194,25 @@ CREATE FUNCTION terminator.check_parent_denials() RETURNS trigger
       parent_types text[];
       is_missed boolean;
     BEGIN
+      IF TG_TABLE_NAME = 'app_tables' THEN
+        IF NOT EXISTS (SELECT FROM added WHERE parents <> '[]') THEN RETURN NULL; END IF;
+      ELSIF NOT EXISTS (SELECT FROM added WHERE effect = 'deny' OR (role_id IS NOT NULL AND on_type IS NOT NULL)) THEN
+        RETURN NULL;
+      END IF;
+      IF EXISTS (SELECT FROM "terminator".migrations WHERE oldest_reader >= 2) THEN RETURN NULL; END IF;
+      PERFORM "terminator".await_other_half(2, TG_TABLE_NAME = 'app_tables');
+
       parent_types := ARRAY(SELECT parent ->> 'type' FROM "terminator".app_tables, jsonb_array_elements(parents) parent);
       IF parent_types = '{}' THEN RETURN NULL; END IF;
-      IF EXISTS (SELECT FROM "terminator".migrations WHERE oldest_reader >= 2) THEN RETURN NULL; END IF;
       IF TG_TABLE_NAME = 'app_tables' THEN
-        is_missed := EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND effect = 'deny') OR (EXISTS (SELECT FROM "terminator".grants WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL) AND EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL));
+        is_missed := current_setting('transaction_isolation') IN ('repeatable read', 'serializable') OR EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND effect = 'deny') OR (EXISTS (SELECT FROM "terminator".grants WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL) AND EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL));
       ELSE
-        is_missed := EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND effect = 'deny')
-          OR (EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL) AND EXISTS (SELECT FROM "terminator".grants WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL)) OR (EXISTS (SELECT FROM added WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL) AND EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL));
+        -- A role's denial has had its turn in check_group_denials(), whose trigger comes first by its name.
+        IF EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL) THEN
+          PERFORM "terminator".await_other_half(1, false);
+        END IF;
+        is_missed := EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND effect = 'deny') OR (EXISTS (SELECT FROM added WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL) AND EXISTS (SELECT FROM "terminator".grants WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL))
+          OR (EXISTS (SELECT FROM added WHERE holder_role_id IS NOT NULL AND effect = 'deny' AND on_type IS NULL) AND (current_setting('transaction_isolation') IN ('repeatable read', 'serializable') OR EXISTS (SELECT FROM "terminator".grants WHERE on_type = ANY (parent_types) AND role_id IS NOT NULL)));
       END IF;
       IF is_missed THEN
         PERFORM "terminator".require_reader(2);
@@ -1153,6 +1230,7 @@ CREATE FUNCTION terminator.complete_grant() RETURNS trigger
       NEW.target := coalesce('ability:' || NEW.ability_id::text, 'role:' || NEW.role_id::text, 'plan:' || NEW.plan_id::text, 'group:' || NEW.group_id::text);
       IF NEW.holder_group_id IS NOT NULL OR NEW.group_id IS NOT NULL THEN
         FOR at_end IN SELECT * FROM "terminator".groups_at_ends(NEW.holder_group_id, NEW.group_id) LOOP
+          IF at_end.id = NEW.group_id THEN NEW.is_dormant := at_end.is_dormant; END IF;
           IF at_end.id = NEW.group_id AND (at_end.identifier IN ('signedIn', 'public') AND at_end.tenant IS NULL) THEN
             RAISE check_violation USING MESSAGE = 'A built-in group takes no members.';
           ELSIF at_end.tenant <> NEW.tenant THEN
@@ -1206,7 +1284,7 @@ CREATE FUNCTION terminator.consume(ability integer, performer integer, tenant te
     END $$;
 
 CREATE FUNCTION terminator.denied_records(targets text[], holders text[], members text[], entity_type text, in_tenant text, as_of timestamp with time zone) RETURNS TABLE(on_id text, on_integer bigint, on_uuid uuid)
-    LANGUAGE plpgsql STABLE ROWS 10
+    LANGUAGE plpgsql STABLE ROWS 10 PARALLEL SAFE
     SET jit TO 'off'
     SET enable_seqscan TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
@@ -1223,8 +1301,8 @@ CREATE FUNCTION terminator.denied_records(targets text[], holders text[], member
       END IF;
     END $$;
 
-CREATE FUNCTION terminator.few_keys(sample anyelement, query_digest text, query text, arguments text) RETURNS anyarray
-    LANGUAGE plpgsql IMMUTABLE
+CREATE FUNCTION terminator.few_keys(sample anyelement, query_digest text, query text, arguments text, tables regclass[]) RETURNS anyarray
+    LANGUAGE plpgsql IMMUTABLE PARALLEL RESTRICTED
     SET jit TO 'off'
     AS $_$
     DECLARE
@@ -1235,13 +1313,22 @@ CREATE FUNCTION terminator.few_keys(sample anyelement, query_digest text, query 
       IF query_digest IS NULL THEN
         EXECUTE 'SELECT keys' || if_few INTO keys;
       ELSE
-        keys := "terminator".run_with_kept_plan('few_' || query_digest, 'SELECT to_json(keys::text)' || if_few, arguments) #>> '{}';
+        keys := "terminator".run_with_kept_plan('few_' || query_digest, 'SELECT to_json(keys::text)' || if_few, arguments, tables) #>> '{}';
       END IF;
       RETURN keys;
     EXCEPTION WHEN data_exception THEN
       -- A key that the sample's type cannot hold.
       RETURN NULL;
     END $_$;
+
+CREATE FUNCTION terminator.follow_deletion(of_type text, record_id text, is_deleted boolean) RETURNS void
+    LANGUAGE plpgsql
+    SET jit TO 'off'
+    SET enable_seqscan TO 'off'
+    AS $$
+    BEGIN
+      UPDATE "terminator".groups SET is_dormant = is_deleted WHERE on_type = of_type AND on_id = record_id AND is_dormant <> is_deleted;
+    END $$;
 
 CREATE FUNCTION terminator.follow_group() RETURNS trigger
     LANGUAGE plpgsql
@@ -1262,8 +1349,8 @@ CREATE FUNCTION terminator.follow_group() RETURNS trigger
         UPDATE "terminator".grants g SET tenant = NEW.tenant, tenant_is_implied = true
         WHERE (g.holder_group_id = NEW.id OR g.group_id = NEW.id) AND g.tenant IS DISTINCT FROM NEW.tenant;
       END IF;
-      -- Caches know a group's address from its memberships, which this announces.
-      IF NEW.address <> OLD.address THEN
+      -- Caches know a group's address and state from its memberships, which this renews and announces.
+      IF NEW.address <> OLD.address OR NEW.is_dormant <> OLD.is_dormant THEN
         UPDATE "terminator".grants SET group_id = group_id WHERE group_id = NEW.id;
       END IF;
       RETURN NULL;
@@ -1346,6 +1433,7 @@ CREATE TABLE terminator.groups (
     tenant text,
     on_type text,
     on_id text,
+    is_dormant boolean DEFAULT false NOT NULL,
     address text GENERATED ALWAYS AS (terminator.group_address(identifier, tenant, on_type, on_id)) STORED NOT NULL COLLATE pg_catalog."C",
     CONSTRAINT a_name_or_a_record CHECK (((num_nonnulls(identifier, on_id) = 1) AND ((on_type IS NULL) = (on_id IS NULL)))),
     CONSTRAINT groups_identifier_check CHECK (((char_length(identifier) >= 1) AND (char_length(identifier) <= 255))),
@@ -1371,7 +1459,7 @@ CREATE FUNCTION terminator.has_column(relation oid, name text) RETURNS boolean
     END $$;
 
 CREATE FUNCTION terminator.is_among(key anyelement, few anyarray, few_are_current boolean, singly_until timestamp with time zone, looked_up_singly boolean, found_among_all boolean) RETURNS boolean
-    LANGUAGE sql
+    LANGUAGE sql PARALLEL SAFE
     AS $$
       SELECT (few IS NULL OR cardinality(few) > 0 AND key = ANY (few)) AND CASE
         WHEN few IS NOT NULL AND few_are_current THEN TRUE
@@ -1414,6 +1502,14 @@ CREATE FUNCTION terminator.is_type_referenced(of_type text) RETURNS boolean
     BEGIN
       RETURN EXISTS (SELECT FROM "terminator".grants WHERE on_type = of_type) OR EXISTS (SELECT FROM "terminator".groups WHERE on_type = of_type)
         OR EXISTS (SELECT FROM "terminator".abilities WHERE of_type = ANY (covers));
+    END $$;
+
+CREATE FUNCTION terminator.keep_membership() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      RAISE WARNING 'An import by terminator-authz 0.1 prunes no memberships. Upgrade the package.';
+      RETURN NULL;
     END $$;
 
 CREATE FUNCTION terminator.key_columns(relation oid, registered oid, numbers smallint[], names text[]) RETURNS text[]
@@ -1539,14 +1635,14 @@ CREATE FUNCTION terminator.mark_users(of_table integer, ids text[], deleted bool
     END $$;
 
 CREATE FUNCTION terminator.moment() RETURNS text
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
     AS $$
     BEGIN
       RETURN CASE WHEN NOT pg_is_in_recovery() THEN pg_current_snapshot()::text || ' ' || statement_timestamp() END;
     END $$;
 
 CREATE FUNCTION terminator.moment_of_planning() RETURNS text
-    LANGUAGE plpgsql IMMUTABLE
+    LANGUAGE plpgsql IMMUTABLE PARALLEL RESTRICTED
     AS $$
     BEGIN
       RETURN "terminator".moment();
@@ -1792,6 +1888,14 @@ UPDATE "terminator".groups SET on_type = new_type WHERE on_type = old_type;
       UPDATE "terminator".abilities SET covers = array_replace(covers, old_type, new_type) WHERE old_type = ANY (covers);
     END $$;
 
+CREATE FUNCTION terminator.renew_catalogue() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$
+    BEGIN
+      PERFORM "terminator".announce_everything();
+      RETURN NULL;
+    END $$;
+
 CREATE FUNCTION terminator.repair_links(of_table integer, ids text[], copies integer[], deleted boolean[], keeps_empty boolean) RETURNS void
     LANGUAGE plpgsql
     SET jit TO 'off'
@@ -1821,6 +1925,63 @@ CREATE FUNCTION terminator.repair_links(of_table integer, ids text[], copies int
       FROM unnest(ids, deleted) given (id, is_deleted) GROUP BY is_deleted;
     END $$;
 
+CREATE FUNCTION terminator.require_clear_grants(of_type text, by_name name, holders text[]) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET jit TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    BEGIN
+      IF EXISTS (
+        SELECT FROM "terminator".grants WHERE holder = ANY (holders) AND on_type = of_type AND on_id IS NOT NULL AND tenant IS NULL
+      ) THEN
+        RETURN "terminator".require_one_table(by_name);
+      END IF;
+      RETURN true;
+    END $$;
+
+CREATE FUNCTION terminator.require_current_name(of_type text, in_schema name, by_name name) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET jit TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    DECLARE
+      found_table oid;
+      earlier text;
+    BEGIN
+      IF in_schema IS NULL THEN
+        found_table := to_regclass(quote_ident(by_name));
+      ELSE
+        SELECT oid INTO found_table FROM pg_class
+        WHERE relname = by_name AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = in_schema);
+      END IF;
+      IF EXISTS (SELECT FROM "terminator".app_tables WHERE type = of_type AND relation = found_table) THEN RETURN true; END IF;
+
+      SELECT a.type INTO earlier FROM pg_trigger t
+      JOIN pg_proc p ON p.oid = t.tgfoid
+        AND p.pronamespace = (SELECT typnamespace FROM pg_type WHERE oid = pg_typeof(NULL::"terminator".app_tables))
+      JOIN "terminator".app_tables a ON p.proname = 'app_table_' || a.id
+      WHERE t.tgrelid = found_table AND t.tgparentid = 0 AND starts_with(t.tgname, 'Terminator delete') AND a.type <> of_type
+      LIMIT 1;
+      IF NOT FOUND THEN RETURN true; END IF;
+      RAISE EXCEPTION USING ERRCODE = 'TA010', MESSAGE = format(
+        'The grants and denials of the table %s are still under its earlier name, %s. Call await terminator.migrate(), or run "npx terminator setup".',
+        of_type, earlier);
+    END $$;
+
+CREATE FUNCTION terminator.require_one_table(by_name name) RETURNS boolean
+    LANGUAGE plpgsql STABLE
+    SET jit TO 'off'
+    SET plan_cache_mode TO 'force_generic_plan'
+    AS $$
+    BEGIN
+      IF NOT EXISTS (SELECT FROM pg_class WHERE relname = by_name AND relkind IN ('r', 'p', 'v', 'm', 'f') OFFSET 1) THEN
+        RETURN true;
+      END IF;
+      RAISE EXCEPTION USING ERRCODE = 'TA011', MESSAGE = format(
+        'Several schemas have a table %s, and with searchPath an id does not tell whose row is meant. Use Model.schema(name), '
+        'and attach or track each schema. Revoke the grants and denials on its records that have no tenant.', by_name);
+    END $$;
+
 CREATE FUNCTION terminator.require_reader(needed integer) RETURNS void
     LANGUAGE plpgsql
     AS $$
@@ -1848,7 +2009,7 @@ CREATE FUNCTION terminator.revise(holders text[], tenants text[]) RETURNS void
     END $$;
 
 CREATE FUNCTION terminator.roles_leading_to(targets text[], with_effect text, members text[], entity_type text, in_tenant text, as_of timestamp with time zone) RETURNS text[]
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL SAFE
     SET jit TO 'off'
     SET enable_seqscan TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
@@ -1911,7 +2072,7 @@ CREATE FUNCTION terminator.roles_leading_to(targets text[], with_effect text, me
       );
     END $$;
 
-CREATE FUNCTION terminator.run_with_kept_plan(query_digest text, query text, arguments text) RETURNS json
+CREATE FUNCTION terminator.run_with_kept_plan(query_digest text, query text, arguments text, tables regclass[]) RETURNS json
     LANGUAGE plpgsql
     SET jit TO 'off'
     SET enable_seqscan TO 'off'
@@ -1919,19 +2080,27 @@ CREATE FUNCTION terminator.run_with_kept_plan(query_digest text, query text, arg
     AS $$
     DECLARE
       plan_name text := 'terminator_plan_' || query_digest;
-      run text := format('EXECUTE %I %s', plan_name, arguments);
+      run text;
       dropped text;
       result json;
     BEGIN
+      IF cardinality(tables) > 0 THEN
+        plan_name := plan_name || '_' || (
+          SELECT sum(hashtextextended(concat_ws(' ', attrelid, attname, atttypid), 0))
+          FROM pg_attribute WHERE attrelid = ANY (tables::oid[]) AND attnum > 0
+        );
+      END IF;
+      run := format('EXECUTE %I %s', plan_name, arguments);
       BEGIN
         EXECUTE run INTO result;
         RETURN result;
       EXCEPTION WHEN invalid_sql_statement_name OR data_exception OR syntax_error_or_access_rule_violation THEN
-        -- There is no plan yet, or a column's type has changed since. Any other cause comes up again below.
+        -- There is no plan yet, or it no longer fits the schema. Any other cause comes up again below.
         FOR dropped IN
           SELECT name FROM (
-            SELECT name, count(*) OVER () AS kept FROM pg_prepared_statements WHERE starts_with(name, 'terminator_plan_')
-          ) plans WHERE name = plan_name OR kept >= 100
+            SELECT name, count(*) OVER () AS kept, sum(octet_length(statement)) OVER () AS bytes
+            FROM pg_prepared_statements WHERE starts_with(name, 'terminator_plan_')
+          ) plans WHERE name = plan_name OR kept >= 100 OR bytes >= 500000
         LOOP
           EXECUTE format('DEALLOCATE %I', dropped);
         END LOOP;
@@ -2121,7 +2290,8 @@ CREATE TABLE terminator.app_tables (
     performer_column text,
     deleted_column text,
     deleted_default text,
-    is_upgrading boolean DEFAULT false NOT NULL
+    is_upgrading boolean DEFAULT false NOT NULL,
+    is_described boolean DEFAULT true NOT NULL
 );
 
 CREATE TABLE terminator.audit_log (
@@ -2194,6 +2364,7 @@ END) STORED,
     holder_group_id integer,
     group_id integer,
     tenant_is_implied boolean DEFAULT false NOT NULL,
+    is_dormant boolean DEFAULT false NOT NULL,
     CONSTRAINT a_limit_is_whole_and_on_a_plain_ability CHECK (((num_nonnulls(limit_amount, limit_per, limit_scope) = 0) OR ((num_nonnulls(limit_amount, limit_scope, ability_id) = 3) AND (effect = 'allow'::text) AND (on_type IS NULL)))),
     CONSTRAINT a_record_has_a_type CHECK (((on_id IS NULL) OR (on_type IS NOT NULL))),
     CONSTRAINT grants_effect_check CHECK ((effect = ANY (ARRAY['allow'::text, 'deny'::text]))),
@@ -2356,10 +2527,10 @@ INSERT INTO public.teams VALUES
 	(1, 'acme');
 
 INSERT INTO public.users VALUES
-	(1, 'ada@example.com', '2026-12-23 19:03:00.261+00', '2026-12-23 19:03:00.261+00', NULL),
-	(2, 'bob@example.com', '2026-12-23 19:03:00.287+00', '2026-12-23 19:03:00.287+00', NULL),
-	(3, 'cy@example.com', '2026-12-23 19:03:00.292+00', '2026-12-23 19:03:00.292+00', NULL),
-	(4, 'dee@example.com', '2026-12-23 19:03:00.297+00', '2026-12-23 19:03:00.611+00', '2026-12-23 19:03:00.61+00');
+	(1, 'ada@example.com', '2026-12-23 19:29:13.972+00', '2026-12-23 19:29:13.972+00', NULL),
+	(2, 'bob@example.com', '2026-12-23 19:29:13.981+00', '2026-12-23 19:29:13.981+00', NULL),
+	(3, 'cy@example.com', '2026-12-23 19:29:13.983+00', '2026-12-23 19:29:13.983+00', NULL),
+	(4, 'dee@example.com', '2026-12-23 19:29:13.984+00', '2026-12-23 19:29:14.272+00', '2026-12-23 19:29:14.272+00');
 
 INSERT INTO terminator.abilities VALUES
 	(1, 'api.call', NULL, NULL),
@@ -2367,72 +2538,75 @@ INSERT INTO terminator.abilities VALUES
 	(3, 'docs.read', NULL, '{docs}');
 
 INSERT INTO terminator.app_tables VALUES
-	(1, 'users', 'public', 'users', 612318, '{id}', '{1}', 'int4', false, NULL, '[]', true, NULL, 'deletedAt', NULL, false),
-	(2, 'teams', 'public', 'teams', 612329, '{id}', '{1}', 'int4', true, 'org', '[]', false, NULL, NULL, NULL, false),
-	(3, 'folders', 'public', 'folders', 612338, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "parentId", "association": "parent", "targetColumn": "id"}]', false, NULL, NULL, NULL, false),
-	(4, 'docs', 'public', 'docs', 612352, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "folderId", "association": "folder", "targetColumn": "id"}]', false, NULL, NULL, NULL, false);
+	(1, 'users', 'public', 'users', 828932, '{id}', '{1}', 'int4', false, NULL, '[]', true, NULL, 'deletedAt', NULL, false, true),
+	(2, 'teams', 'public', 'teams', 829013, '{id}', '{1}', 'int4', true, 'org', '[]', false, NULL, NULL, NULL, false, true),
+	(3, 'folders', 'public', 'folders', 829047, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "parentId", "association": "parent", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true),
+	(4, 'docs', 'public', 'docs', 829106, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "folderId", "association": "folder", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true);
 
 INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES
-	(1, '2026-12-23 19:03:00.212+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:api.call', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "api.call"}'),
-	(2, '2026-12-23 19:03:00.212+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "docs.edit"}'),
-	(3, '2026-12-23 19:03:00.212+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": ["docs"], "identifier": "docs.read"}'),
-	(4, '2026-12-23 19:03:00.218+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:editor', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "editor"}'),
-	(5, '2026-12-23 19:03:00.225+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "gold"}'),
-	(6, '2026-12-23 19:03:00.231+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["interns", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "interns"}'),
-	(7, '2026-12-23 19:03:00.231+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["staff", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}'),
-	(8, '2026-12-23 19:03:00.246+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.edit', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(9, '2026-12-23 19:03:00.246+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(10, '2026-12-23 19:03:00.246+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:api.call', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}'),
-	(11, '2026-12-23 19:03:00.349+00', 'setup', 'First member', 'postgres', 'added', 'performer:1', NULL, 'group:[null, null, "teams", "1"]', 'allow', NULL, NULL, 'acme', NULL, NULL),
-	(12, '2026-12-23 19:03:00.369+00', NULL, NULL, 'postgres', 'added', 'group:[null, null, "teams", "1"]', NULL, 'role:editor', 'allow', 'folders', '1', 'acme', NULL, NULL),
-	(13, '2026-12-23 19:03:00.392+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
-	(14, '2026-12-23 19:03:00.392+00', NULL, NULL, 'postgres', 'added', 'performer:4', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
-	(15, '2026-12-23 19:03:00.406+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'group:["staff", null, null, null]', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(16, '2026-12-23 19:03:00.436+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(17, '2026-12-23 19:03:00.436+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'plan:gold', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(18, '2026-12-23 19:03:00.453+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'ability:docs.read', 'deny', 'folders', '2', NULL, NULL, NULL),
-	(19, '2026-12-23 19:03:00.465+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["Reviewers", "acme", null, null]', NULL, NULL, NULL, 'acme', NULL, '{"name": null, "identifier": "Reviewers"}'),
-	(20, '2026-12-23 19:03:00.476+00', NULL, NULL, 'postgres', 'added', 'group:["Reviewers", "acme", null, null]', NULL, 'ability:docs.edit', 'allow', 'folders', '2', 'acme', NULL, NULL),
-	(21, '2026-12-23 19:03:00.541+00', 'performer #1', NULL, 'postgres', 'added', 'performer:3', NULL, 'ability:docs.read', 'allow', 'docs', '1', 'acme', NULL, NULL),
-	(22, '2026-12-23 19:03:00.552+00', NULL, NULL, 'postgres', 'added', 'performer:3', NULL, 'group:["Reviewers", "acme", null, null]', 'allow', NULL, NULL, 'acme', NULL, NULL),
-	(23, '2026-12-23 19:03:00.579+00', NULL, NULL, 'postgres', 'added', 'group:["public", null, null, null]', NULL, 'ability:docs.read', 'allow', 'docs', '3', NULL, NULL, NULL);
+	(1, '2026-12-23 19:29:13.936+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:api.call', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "api.call"}'),
+	(2, '2026-12-23 19:29:13.936+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "docs.edit"}'),
+	(3, '2026-12-23 19:29:13.936+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": ["docs"], "identifier": "docs.read"}'),
+	(4, '2026-12-23 19:29:13.942+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:editor', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "editor"}'),
+	(5, '2026-12-23 19:29:13.947+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "gold"}'),
+	(6, '2026-12-23 19:29:13.95+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["interns", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "interns"}'),
+	(7, '2026-12-23 19:29:13.95+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["staff", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}'),
+	(8, '2026-12-23 19:29:13.965+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.edit', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(9, '2026-12-23 19:29:13.965+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(10, '2026-12-23 19:29:13.965+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:api.call', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}'),
+	(11, '2026-12-23 19:29:14.013+00', 'setup', 'First member', 'postgres', 'added', 'performer:1', NULL, 'group:[null, null, "teams", "1"]', 'allow', NULL, NULL, 'acme', NULL, NULL),
+	(12, '2026-12-23 19:29:14.026+00', NULL, NULL, 'postgres', 'added', 'group:[null, null, "teams", "1"]', NULL, 'role:editor', 'allow', 'folders', '1', 'acme', NULL, NULL),
+	(13, '2026-12-23 19:29:14.057+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
+	(14, '2026-12-23 19:29:14.057+00', NULL, NULL, 'postgres', 'added', 'performer:4', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
+	(15, '2026-12-23 19:29:14.075+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'group:["staff", null, null, null]', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(16, '2026-12-23 19:29:14.094+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(17, '2026-12-23 19:29:14.094+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'plan:gold', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(18, '2026-12-23 19:29:14.114+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'ability:docs.read', 'deny', 'folders', '2', NULL, NULL, NULL),
+	(19, '2026-12-23 19:29:14.128+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["Reviewers", "acme", null, null]', NULL, NULL, NULL, 'acme', NULL, '{"name": null, "identifier": "Reviewers"}'),
+	(20, '2026-12-23 19:29:14.142+00', NULL, NULL, 'postgres', 'added', 'group:["Reviewers", "acme", null, null]', NULL, 'ability:docs.edit', 'allow', 'folders', '2', 'acme', NULL, NULL),
+	(21, '2026-12-23 19:29:14.223+00', 'performer #1', NULL, 'postgres', 'added', 'performer:3', NULL, 'ability:docs.read', 'allow', 'docs', '1', 'acme', NULL, NULL),
+	(22, '2026-12-23 19:29:14.234+00', NULL, NULL, 'postgres', 'added', 'performer:3', NULL, 'group:["Reviewers", "acme", null, null]', 'allow', NULL, NULL, 'acme', NULL, NULL),
+	(23, '2026-12-23 19:29:14.246+00', NULL, NULL, 'postgres', 'added', 'group:["public", null, null, null]', NULL, 'ability:docs.read', 'allow', 'docs', '3', NULL, NULL, NULL);
 
 INSERT INTO terminator.changes VALUES
-	('163281', '\xa6fa5ac8e195a4fa277236f46a1d0581c231c46b84ca32a17e7da805387565a6', '* 163281@1798052579.631290', NULL),
-	('163292', '\x7dd82f0f9ddc8721f9fea5b6dd28e6dbac2eea621de41e6016867e88f4cd2c51', '* 163292@1798052580.195417', NULL),
-	('163292', '\x2f360bb591d86b76ea295ae2b66382c655875dda7c5d76d1b06f5d74915d6d31', '[["plan:1", null, "163292@1798052580.195417"], ["role:1", null]]', NULL),
-	('163304', '\x1e594b93f3f67709fe10e457c5a6a5c8b237665ff956b66182dc82e0609d268f', '[["performer:1", "acme", "163304@1798052580.314317"]]', NULL),
-	('163306', '\x8809a827098b1e5c73aa252424951c9ffa5ac6a02c0dca52e0db73925c8e4c09', '[["performer:2", null, "163306@1798052580.376844"], ["performer:4", null]]', NULL),
-	('163307', '\x1a0b92003bc81d50d3fe51147a59aa39a4f4b332d2d08867e30b7d4d4ce09971', '[["group:1", null, "163307@1798052580.400602"]]', NULL),
-	('163308', '\x58af948952312c3075d4f9360ffb88d2d2992b9565b45924053454538cb4cc38', '[["group:2", null, "163308@1798052580.423415"]]', NULL),
-	('163309', '\x2cdfd6e9779f6c8e4c9b5949c968e45ad7ed0db67abc8193c0b53122969297c1', '* 163309@1798052580.440453', NULL),
-	('163314', '\x7d29db328a61698ab7ebb963818890c7a88b470083a428b83b906131c2dcc2ff', '[["performer:3", "acme", "163314@1798052580.543547"]]', NULL),
-	('163315', '\x211cac7bc355aa629f1c1102bbb6efc4bb3cc2f9924468b11691015da90d1a65', '* 163315@1798052580.559274', NULL),
-	('163318', '\x19d22ef24a104866e73a942ed761c15b496cf11179de1b71bcad794efaf1a88c', '[["performer:4", null, "163318@1798052580.614418"]]', NULL);
+	('191221', '\x14517a1c0bb8ce88e10f5157afe33042942e364a28a996ace8e9a339943833f1', '* 191221@1798054153.407631', NULL),
+	('191266', '\xf434181347d1c0d51a9469f4aab6abbdbe7db76acba8a57c62389dbda32c9ea6', '* 191266@1798054153.782651', NULL),
+	('191271', '\x3e2401b992a2ccd039379ca1aa4e57dd0f228a5cc06728905f776cd2531ac9ca', '* 191271@1798054153.805717', NULL),
+	('191276', '\x5f68f41661d86bdb747d428f6263bf33ee47327611d35c057998f4fe32a80d1f', '* 191276@1798054153.833543', NULL),
+	('191291', '\x7528362fed09d9db989ade95bafefb6a4597234524e3eaf72bbd9c60fac54595', '* 191291@1798054153.928075', NULL),
+	('191291', '\x07f6b0e26dd60f29e79e897b118279103036009e539b2c7addccaf45842e467d', '[["plan:1", null, "191291@1798054153.928075"], ["role:1", null]]', NULL),
+	('191308', '\x0e555f2dfa272c27e448616ee5f7a31a851045762538654c9a5b7c13ad015af6', '[["performer:1", "acme", "191308@1798054153.996962"]]', NULL),
+	('191317', '\x4aa742a42d8eb3fad070f3664cc110eddac1c51f880c3455c2f8a2395fab90df', '[["performer:2", null, "191317@1798054154.048795"], ["performer:4", null]]', NULL),
+	('191322', '\x0f45d030852cff3848885043f8e4d89099480e9e74b57176c321ecd3933a6e8d', '[["group:1", null, "191322@1798054154.068464"]]', NULL),
+	('191324', '\xca259a7ee3991dbadb9c992d82df90df1ccc553c011cda9245ae35ce6b3552e3', '[["group:2", null, "191324@1798054154.086450"]]', NULL),
+	('191326', '\x79aac461ce1e77711336bdcb1388179fa9813bad612b664636958bd844f01027', '* 191326@1798054154.105499', NULL),
+	('191339', '\x6b9653317862135b421774141a8040abcf78f2451e859f8bc7bdcdd3be2c2cf0', '[["performer:3", "acme", "191339@1798054154.225447"]]', NULL),
+	('191341', '\x28f5b92ab1565b9ce1ee9384332df3e9e10c5cae35a438be1ca6bd98950ba756', '* 191341@1798054154.237359', NULL),
+	('191348', '\xce6c1f817e18ad6dcef8b96f8df522bafed8f5f49fafa255b27f6542c2de2393', '[["performer:4", null, "191348@1798054154.275290"]]', NULL);
 
 INSERT INTO terminator.grants VALUES
-	(1, NULL, 1, NULL, 2, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'role:1', 'ability:2', DEFAULT, DEFAULT, NULL, NULL, false),
-	(2, NULL, 1, NULL, 3, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'role:1', 'ability:3', DEFAULT, DEFAULT, NULL, NULL, false),
-	(3, NULL, NULL, 1, 1, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, 5, NULL, 'performer', NULL, 'plan:1', 'ability:1', DEFAULT, DEFAULT, NULL, NULL, false),
-	(4, 1, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, 'acme', NULL, NULL, NULL, NULL, NULL, 'performer:1', 'group:3', DEFAULT, DEFAULT, NULL, 3, true),
-	(5, NULL, NULL, NULL, NULL, 1, NULL, 'allow', 'folders', '1', 'acme', NULL, NULL, NULL, NULL, NULL, 'group:3', 'role:1', DEFAULT, DEFAULT, 3, NULL, true),
-	(6, 2, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, NULL, '2999-01-01 00:00:00+00', NULL, NULL, NULL, NULL, 'performer:2', 'group:1', DEFAULT, DEFAULT, NULL, 1, false),
-	(7, 4, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, NULL, '2999-01-01 00:00:00+00', NULL, NULL, NULL, NULL, 'performer:4', 'group:1', DEFAULT, DEFAULT, NULL, 1, false),
-	(8, NULL, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'group:1', 'group:2', DEFAULT, DEFAULT, 1, 2, false),
-	(9, NULL, NULL, NULL, 3, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'group:2', 'ability:3', DEFAULT, DEFAULT, 2, NULL, false),
-	(10, NULL, NULL, NULL, NULL, NULL, 1, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'group:2', 'plan:1', DEFAULT, DEFAULT, 2, NULL, false),
-	(11, NULL, NULL, NULL, 3, NULL, NULL, 'deny', 'folders', '2', NULL, NULL, NULL, NULL, NULL, NULL, 'group:1', 'ability:3', DEFAULT, DEFAULT, 1, NULL, false),
-	(12, NULL, NULL, NULL, 2, NULL, NULL, 'allow', 'folders', '2', 'acme', NULL, NULL, NULL, NULL, NULL, 'group:4', 'ability:2', DEFAULT, DEFAULT, 4, NULL, true),
-	(13, 3, NULL, NULL, 3, NULL, NULL, 'allow', 'docs', '1', 'acme', NULL, NULL, NULL, NULL, NULL, 'performer:3', 'ability:3', DEFAULT, DEFAULT, NULL, NULL, false),
-	(14, 3, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, 'acme', NULL, NULL, NULL, NULL, NULL, 'performer:3', 'group:4', DEFAULT, DEFAULT, NULL, 4, true),
-	(15, NULL, NULL, NULL, 3, NULL, NULL, 'allow', 'docs', '3', NULL, NULL, NULL, NULL, NULL, NULL, 'group:5', 'ability:3', DEFAULT, DEFAULT, 5, NULL, false);
+	(1, NULL, 1, NULL, 2, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'role:1', 'ability:2', DEFAULT, DEFAULT, NULL, NULL, false, false),
+	(2, NULL, 1, NULL, 3, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'role:1', 'ability:3', DEFAULT, DEFAULT, NULL, NULL, false, false),
+	(3, NULL, NULL, 1, 1, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, 5, NULL, 'performer', NULL, 'plan:1', 'ability:1', DEFAULT, DEFAULT, NULL, NULL, false, false),
+	(4, 1, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, 'acme', NULL, NULL, NULL, NULL, NULL, 'performer:1', 'group:3', DEFAULT, DEFAULT, NULL, 3, true, false),
+	(5, NULL, NULL, NULL, NULL, 1, NULL, 'allow', 'folders', '1', 'acme', NULL, NULL, NULL, NULL, NULL, 'group:3', 'role:1', DEFAULT, DEFAULT, 3, NULL, true, false),
+	(6, 2, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, NULL, '2999-01-01 00:00:00+00', NULL, NULL, NULL, NULL, 'performer:2', 'group:1', DEFAULT, DEFAULT, NULL, 1, false, false),
+	(7, 4, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, NULL, '2999-01-01 00:00:00+00', NULL, NULL, NULL, NULL, 'performer:4', 'group:1', DEFAULT, DEFAULT, NULL, 1, false, false),
+	(8, NULL, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'group:1', 'group:2', DEFAULT, DEFAULT, 1, 2, false, false),
+	(9, NULL, NULL, NULL, 3, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'group:2', 'ability:3', DEFAULT, DEFAULT, 2, NULL, false, false),
+	(10, NULL, NULL, NULL, NULL, NULL, 1, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'group:2', 'plan:1', DEFAULT, DEFAULT, 2, NULL, false, false),
+	(11, NULL, NULL, NULL, 3, NULL, NULL, 'deny', 'folders', '2', NULL, NULL, NULL, NULL, NULL, NULL, 'group:1', 'ability:3', DEFAULT, DEFAULT, 1, NULL, false, false),
+	(12, NULL, NULL, NULL, 2, NULL, NULL, 'allow', 'folders', '2', 'acme', NULL, NULL, NULL, NULL, NULL, 'group:4', 'ability:2', DEFAULT, DEFAULT, 4, NULL, true, false),
+	(13, 3, NULL, NULL, 3, NULL, NULL, 'allow', 'docs', '1', 'acme', NULL, NULL, NULL, NULL, NULL, 'performer:3', 'ability:3', DEFAULT, DEFAULT, NULL, NULL, false, false),
+	(14, 3, NULL, NULL, NULL, NULL, NULL, 'allow', NULL, NULL, 'acme', NULL, NULL, NULL, NULL, NULL, 'performer:3', 'group:4', DEFAULT, DEFAULT, NULL, 4, true, false),
+	(15, NULL, NULL, NULL, 3, NULL, NULL, 'allow', 'docs', '3', NULL, NULL, NULL, NULL, NULL, NULL, 'group:5', 'ability:3', DEFAULT, DEFAULT, 5, NULL, false, false);
 
 INSERT INTO terminator.groups VALUES
-	(1, 'interns', NULL, NULL, NULL, NULL, DEFAULT),
-	(2, 'staff', NULL, NULL, NULL, NULL, DEFAULT),
-	(3, NULL, NULL, 'acme', 'teams', '1', DEFAULT),
-	(4, 'Reviewers', NULL, 'acme', NULL, NULL, DEFAULT),
-	(5, 'public', NULL, NULL, NULL, NULL, DEFAULT);
+	(1, 'interns', NULL, NULL, NULL, NULL, false, DEFAULT),
+	(2, 'staff', NULL, NULL, NULL, NULL, false, DEFAULT),
+	(3, NULL, NULL, 'acme', 'teams', '1', false, DEFAULT),
+	(4, 'Reviewers', NULL, 'acme', NULL, NULL, false, DEFAULT),
+	(5, 'public', NULL, NULL, NULL, NULL, false, DEFAULT);
 
 INSERT INTO terminator.links VALUES
 	(1, 1, false, '1'),
@@ -2441,33 +2615,33 @@ INSERT INTO terminator.links VALUES
 	(1, 4, true, '4');
 
 INSERT INTO terminator.migrations VALUES
-	(1, 'initial', 1, 'integer', '2026-12-23 19:02:59.63129+00'),
-	(2, 'relationships', 2, 'integer', '2026-12-23 19:02:59.63129+00');
+	(1, 'initial', 1, 'integer', '2026-12-23 19:29:13.407631+00'),
+	(2, 'relationships', 2, 'integer', '2026-12-23 19:29:13.407631+00');
 
 INSERT INTO terminator.nesting_lock VALUES
 	(true);
 
 INSERT INTO terminator.performers VALUES
-	(1, NULL, 'c21d7de5-6d04-4791-ad03-422072d07e85', '2026-12-23 19:03:00.273656+00'),
-	(2, NULL, '82aa8fe4-40e1-4a48-9f7f-4aa3f2eb311d', '2026-12-23 19:03:00.288685+00'),
-	(3, NULL, '57bf87a4-c45b-4931-9d68-61e262409820', '2026-12-23 19:03:00.294168+00'),
-	(4, NULL, '08321820-376f-4014-9982-a8a2db5cb735', '2026-12-23 19:03:00.298324+00');
+	(1, NULL, '384b5af6-ea6c-43a7-8091-b27566cc2cde', '2026-12-23 19:29:13.976077+00'),
+	(2, NULL, 'e8266db8-77fe-403a-8f83-82b03b09a288', '2026-12-23 19:29:13.98192+00'),
+	(3, NULL, '79e0eb52-d7b6-416e-906f-e4390c42c6da', '2026-12-23 19:29:13.983923+00'),
+	(4, NULL, 'f84c4359-48e9-444c-ba48-31d9c44d6758', '2026-12-23 19:29:13.98556+00');
 
 INSERT INTO terminator.plans VALUES
 	(1, 'gold', NULL, NULL);
 
 INSERT INTO terminator.revisions VALUES
-	('plan:1', '', 'b9a8eb22-0efc-470a-a67f-c4b1ac9b353f'),
-	('role:1', '', '687ce0b4-5363-48f9-a7cf-8400644737c5'),
-	('group:1', '', '74f6255b-f1e4-4577-ad3f-c955fc442e47'),
-	('group:2', '', '416ba26e-87fc-43a0-a66c-bc8d0a408e29'),
-	('catalogue', '', '9d6c9f7d-6a24-43e4-8a48-715a667fb3f0');
+	('plan:1', '', 'aa9309f5-9e2a-4418-9dfe-9f7a137929ff'),
+	('role:1', '', 'dea047d7-8739-47e4-8837-86d95164aff8'),
+	('group:1', '', 'bbc669b4-be48-4957-88eb-604d3b1c4854'),
+	('group:2', '', '2e141cb0-7a24-4441-a0ca-56297bbc4d94'),
+	('catalogue', '', '474f7285-f549-4a3c-ae4e-fa128e55f9ee');
 
 INSERT INTO terminator.roles VALUES
 	(1, 'editor', NULL);
 
 INSERT INTO terminator.secret VALUES
-	('1041bfe9-7454-4264-97fd-d59a64086ac0');
+	('82a7fe93-dae4-4ac2-8374-ce544ee214ef');
 
 INSERT INTO terminator.usage VALUES
 	(1, 'performer', '2', 2, '2026-12-23', 2, 2, 2);
@@ -2644,7 +2818,7 @@ CREATE INDEX grants_role_id_holder_performer_id_idx ON terminator.grants USING b
 
 CREATE INDEX groups_on_type_on_id_idx ON terminator.groups USING btree (on_type, on_id) WHERE (on_type IS NOT NULL);
 
-CREATE UNIQUE INDEX groups_tenant_id_idx ON terminator.groups USING btree (tenant, id);
+CREATE UNIQUE INDEX groups_tenant_id_is_dormant_idx ON terminator.groups USING btree (tenant, id, is_dormant);
 
 CREATE INDEX identities_performer_id_idx ON terminator.identities USING btree (performer_id);
 
@@ -2870,6 +3044,10 @@ CREATE TRIGGER audit_update AFTER UPDATE ON terminator.plans REFERENCING OLD TAB
 
 CREATE TRIGGER audit_update AFTER UPDATE ON terminator.roles REFERENCING OLD TABLE AS removed NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.audit_roles();
 
+CREATE TRIGGER check_denials_on_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_group_denials();
+
+CREATE TRIGGER check_denials_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_group_denials();
+
 CREATE TRIGGER check_inheritance_on_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_inheritance();
 
 CREATE TRIGGER check_inheritance_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_inheritance();
@@ -2884,15 +3062,13 @@ CREATE TRIGGER check_parents_on_insert AFTER INSERT ON terminator.grants REFEREN
 
 CREATE TRIGGER check_parents_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_parent_denials();
 
-CREATE TRIGGER check_readers_on_insert AFTER INSERT ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_group_denials();
-
-CREATE TRIGGER check_readers_on_update AFTER UPDATE ON terminator.grants REFERENCING NEW TABLE AS added FOR EACH STATEMENT EXECUTE FUNCTION terminator.check_group_denials();
-
 CREATE TRIGGER complete BEFORE INSERT OR UPDATE ON terminator.grants FOR EACH ROW EXECUTE FUNCTION terminator.complete_grant();
 
 ALTER TABLE terminator.grants ENABLE ALWAYS TRIGGER complete;
 
 CREATE TRIGGER follow AFTER UPDATE ON terminator.groups FOR EACH ROW EXECUTE FUNCTION terminator.follow_group();
+
+CREATE TRIGGER keep_membership BEFORE DELETE ON terminator.grants FOR EACH ROW WHEN (((old.group_id IS NOT NULL) AND (strpos(current_query(), 'DELETE FROM "terminator".grants WHERE id = ANY ($1::bigint[])'::text) > 0))) EXECUTE FUNCTION terminator.keep_membership();
 
 CREATE TRIGGER put_back AFTER TRUNCATE ON terminator.app_tables FOR EACH STATEMENT EXECUTE FUNCTION terminator.survive_truncation();
 
@@ -2919,6 +3095,10 @@ CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.performers FOR EA
 CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.plans FOR EACH ROW WHEN (true) EXECUTE FUNCTION terminator.release_plans();
 
 CREATE TRIGGER remove_grants_first BEFORE DELETE ON terminator.roles FOR EACH ROW WHEN (true) EXECUTE FUNCTION terminator.release_roles();
+
+CREATE TRIGGER renew_on_change AFTER DELETE OR UPDATE OF parents ON terminator.app_tables FOR EACH ROW WHEN (old.is_tracked) EXECUTE FUNCTION terminator.renew_catalogue();
+
+CREATE TRIGGER renew_on_insert AFTER INSERT ON terminator.app_tables FOR EACH ROW WHEN (new.is_tracked) EXECUTE FUNCTION terminator.renew_catalogue();
 
 CREATE TRIGGER set_aside BEFORE TRUNCATE ON terminator.app_tables FOR EACH STATEMENT EXECUTE FUNCTION terminator.survive_truncation();
 
