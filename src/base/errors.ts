@@ -67,7 +67,8 @@ export class ForbiddenError extends TerminatorError {
   /** Tells Koa and other users of `http-errors` that a client may see the message. */
   readonly expose = true;
 
-  constructor() {
-    super('FORBIDDEN', 'You are not allowed to do this.');
+  /** A protected model gives `{ model, action }` as the `cause`, for the app's log. */
+  constructor(options?: { cause?: unknown }) {
+    super('FORBIDDEN', 'You are not allowed to do this.', options);
   }
 }

@@ -55,7 +55,13 @@ export class Permissions {
 
   /** Refuses an action that has no policy. */
   require(...actions: Action[]): void {
-    if (actions.some((action) => this.policies[action] === undefined)) throw new ForbiddenError();
+    const lacking = actions.find((action) => this.policies[action] === undefined);
+    if (lacking) throw this.refusal(lacking);
+  }
+
+  /** Its cause names what was tried and nothing of the row, so a hidden record and a missing one look alike. */
+  refusal(action: Action): ForbiddenError {
+    return new ForbiddenError({ cause: { model: this.model.name, action } });
   }
 
   #filter(action: Action): Filter {

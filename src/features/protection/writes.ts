@@ -1,5 +1,4 @@
 import type { Transaction } from 'sequelize';
-import { ForbiddenError } from '../../base/errors';
 import { NAMES_ROWS } from '../../store/connection/interception/calls';
 import { keyFieldsOf } from '../../store/connection/interception/columns';
 import { hasInnerWrites, textOf } from '../../store/connection/interception/writes';
@@ -17,6 +16,8 @@ import type { Permissions } from './protection';
 /** The most arguments that a function of PostgreSQL takes. */
 const MOST_COLUMNS = 100;
 
+const ACTION_OF = { insert: 'create', update: 'update', delete: 'destroy' } as const;
+
 const nameOf = (key: RowKey): string => JSON.stringify(key);
 
 function rowsOf({ state }: Permissions, { model, options }: Write, transaction: Transaction): WrittenRows {
@@ -25,17 +26,18 @@ function rowsOf({ state }: Permissions, { model, options }: Write, transaction: 
 
 async function checkInsert(permissions: Permissions, insert: Insert): Promise<unknown> {
   const filter = permissions.to('create');
-  if (filter === false) throw new ForbiddenError();
+  if (filter === false) throw permissions.refusal('create');
   return atomically(permissions.state.core.db, insert.options, false, async (transaction) => {
     const { result, keys } = await insert.run(transaction);
     if (filter === true || keys?.length === 0) return result;
-    if (!keys) throw new ForbiddenError();
+    if (!keys) throw permissions.refusal('create');
     const rows = rowsOf(permissions, insert, transaction);
     const asStored = rows.passes(filter, keys.length);
     const asEarlier = rows.asEarlier(asStored);
     const earlier = asEarlier && { keys, texts: [] };
     const judged = await rows.judge(rows.among(keys), { conditions: [asEarlier ?? asStored], earlier });
-    if (judged.length < keys.length || judged.some(({ passes }) => !passes[0])) throw new ForbiddenError();
+    if (judged.length < keys.length || judged.some(({ passes }) => !passes[0]))
+      throw permissions.refusal('create');
     return result;
   });
 }
@@ -87,7 +89,7 @@ class CheckedChange {
     const refused = new Set(found.flatMap(({ key, passes }) => (passes[0] ? [] : nameOf(key))));
     // A record that is gone is refused like one that is hidden, so that the answer does not tell them apart.
     if (this.#namesRows && (refused.size > 0 || (change.instance && found.length === 0)))
-      throw new ForbiddenError();
+      throw this.#refusal();
     const allowed = found.filter(({ key }) => !refused.has(nameOf(key)));
     const only = allowed.length > 0 ? this.#rows.among(allowed.map(({ key }) => key)) : sql`FALSE`;
     const result = await change.run(this.transaction, only);
@@ -113,6 +115,10 @@ class CheckedChange {
     const was = new Set(before.map((row) => nameOf(row.watched)));
     if (after.length !== before.length || !after.every((row) => was.has(nameOf(row.watched))))
       throw new ChangedByTrigger();
+  }
+
+  #refusal(): Error {
+    return this.demands.permissions.refusal(this.demands.action);
   }
 
   get #namesRows(): boolean {
@@ -158,19 +164,19 @@ class CheckedChange {
     const keys = before.map(({ key }) => rekey(key));
     const earlier = looksBack ? { keys, texts: before.map(({ text }) => text) } : undefined;
     const after = await this.#rows.judge(this.#rows.among(keys), { conditions, watched, earlier });
-    if (after.length < before.length) throw new ForbiddenError();
+    if (after.length < before.length) throw this.#refusal();
 
     // The written parts of a key are the same in every row, and PostgreSQL may spell them in its own way.
     const identityOf = ({ key }: JudgedRow): string => nameOf(rekey(key));
     const wasBefore = new Map(before.map((row) => [identityOf(row), row]));
     for (const row of after) {
       const was = wasBefore.get(identityOf(row));
-      if (!was || !row.passes[0]) throw new ForbiddenError();
+      if (!was || !row.passes[0]) throw this.#refusal();
       const changed = watched.filter((_, at) => row.watched[at] !== was.watched[at]);
       if (changed.length === 0) continue;
       if (!this.asksDestroy) throw new ChangedByTrigger();
       const hasMoved = changed.some((field) => parents.includes(field));
-      if (!was.passes[1] || (hasMoved && !row.passes[1])) throw new ForbiddenError();
+      if (!was.passes[1] || (hasMoved && !row.passes[1])) throw this.#refusal();
     }
   }
 }
@@ -194,6 +200,6 @@ export function checkWrite(models: ProtectedModels, write: Write): Promise<unkno
   const permissions = models.of(write.model)?.permissionsIn(write.options, write.model);
   if (!permissions) return undefined;
   if (write.loophole) throw needsUnchecked(write.loophole, write.model);
-  if (keyFieldsOf(write.model).length === 0) throw new ForbiddenError();
+  if (keyFieldsOf(write.model).length === 0) throw permissions.refusal(ACTION_OF[write.kind]);
   return write.kind === 'insert' ? checkInsert(permissions, write) : checkChange(permissions, write);
 }

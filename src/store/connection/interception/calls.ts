@@ -8,6 +8,8 @@ import { CALL_SITE, noteCallSite, noteCallSites } from './call-site';
 import { cascadesOf, hasHooks, insidesOf, remember, withIncluded } from './instances';
 import { around, includesIn, internalsOf } from './internals';
 import type { AnyModel, Include, Options } from './internals';
+import { reviewed, targetsOf } from './links';
+import type { LinkReview, ManyToMany, Targets } from './links';
 import { forEachDeclared, writersOf } from './models';
 import { includesOf } from './selects';
 
@@ -32,10 +34,11 @@ export interface Call {
   readonly hasHooks: boolean;
   /** The record that those hooks are about. */
   readonly subject?: Subject | undefined;
-  /** For an association's writer: the record that it is called on, and the model that holds the link. */
-  readonly link?: { readonly source: Subject; readonly model: AnyModel } | undefined;
+  /** For an association's writer: the record that it is called on, the model that holds the link, and a belongsToMany's targets. */
+  readonly link?:
+    { readonly source: Subject; readonly model: AnyModel; readonly targets: Targets | undefined } | undefined;
   /** Given a transaction, it runs in that one instead of the caller's. */
-  run(transaction?: Transaction): Promise<unknown>;
+  run(transaction?: Transaction, review?: LinkReview): Promise<unknown>;
 }
 
 export type CallCheck = (call: Call) => Promise<unknown>;
@@ -262,7 +265,7 @@ function interceptAssociation(association: Association, check: CallCheck): void 
   for (const name of writersOf(association)) {
     // That is no more than a save of the source.
     if (associationType === 'BelongsTo' && name === 'set') continue;
-    around(association, name, (call, [record, others, given]) => {
+    around(association, name, (_, [record, others, given], self, method) => {
       const instance = record as Model;
       const options = Array.isArray(given) ? { fields: given } : optionsOf(given);
       const attribute = (association as { sourceKeyAttribute?: string }).sourceKeyAttribute ?? sourceKey;
@@ -271,6 +274,7 @@ function interceptAssociation(association: Association, check: CallCheck): void 
         [source.getAttributes()[attribute]?.field ?? attribute]: instance.get(attribute) ?? null,
       });
       const own = modelOf(instance);
+      const targets = through && targetsOf(self as ManyToMany, name, others);
       return check({
         options,
         models: name === 'create' ? [holder, target] : [holder],
@@ -283,9 +287,14 @@ function interceptAssociation(association: Association, check: CallCheck): void 
         link:
           associationType === 'BelongsTo'
             ? undefined
-            : { source: { model: own, where: where(), action: 'update' }, model: holder },
-        run: async (transaction) =>
-          await call(record, others, { ...within(options, transaction), [NAMES_ROWS]: true }),
+            : { source: { model: own, where: where(), action: 'update' }, model: holder, targets },
+        run: async (transaction, review) => {
+          const writer = review && targets?.replaces ? reviewed(self as ManyToMany, others, review) : self;
+          return await method.call(writer, record, others, {
+            ...within(options, transaction),
+            [NAMES_ROWS]: true,
+          });
+        },
       });
     });
   }

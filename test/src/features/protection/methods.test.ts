@@ -134,6 +134,26 @@ const CLASSES: [string, object, Classes][] = [
       harmless: WIRING,
     },
   ],
+  [
+    'a belongsToMany of which only the target is protected',
+    BelongsToMany.prototype,
+    {
+      held: uses(
+        () => app.User.associations.starred,
+        () => app.User.build({ id: 1 }, { isNewRecord: false }),
+        {
+          get: [],
+          count: [],
+          has: [4],
+          set: [[]],
+          add: [3],
+          remove: [4],
+          create: [byBob],
+        },
+      ),
+      harmless: WIRING,
+    },
+  ],
 ];
 
 /** Those that start with `_` are Sequelize's own, and reach rows only through the others. */
@@ -149,10 +169,18 @@ function methodsOf(object: object | null): string[] {
 
 beforeAll(() => {
   app.Post.hasOne(app.Comment, { as: 'pinned', foreignKey: 'postId', constraints: false });
+  app.User.belongsToMany(app.Post, {
+    as: 'starred',
+    through: app.Star,
+    foreignKey: 'userId',
+    otherKey: 'postId',
+    constraints: false,
+  });
 });
 beforeEach(() =>
   app.sequelize.query(`
     UPDATE comments SET "postId" = 4 WHERE id = 4;
+    INSERT INTO stars ("postId", "userId") VALUES (4, 1);
     INSERT INTO taggings ("postId", "tagId", status) VALUES (4, 2, 'draft');
     INSERT INTO posts (id, author_id, created_at, updated_at, deleted_at) VALUES (5, 2, now(), now(), now())`),
 );
