@@ -123,7 +123,9 @@ test('checks made together, and abilities asked in turn about one record, cost o
     for (const ability of [...ABILITIES, 'read'])
       answers.push(await performer.check(ability, entity(Doc, 3)));
   };
-  expect(await world.statementsOf(inTurn)).toHaveLength(1);
+  // Answers are shared for a tenth of a second at most, which a busy machine can spend here.
+  const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now());
+  expect(await world.statementsOf(inTurn).finally(() => clock.mockRestore())).toHaveLength(1);
   expect(answers).toEqual([...ABILITIES.map(() => true), false]);
   const together = () => Promise.all([1, 2, 4, 5].map((id) => performer.check('may0', entity(Doc, id))));
   expect(await world.statementsOf(together)).toHaveLength(1);
