@@ -66,7 +66,7 @@ test("setup leaves the triggers on the app's tables as they are", async () => {
 test('every command has help with examples, and needs no database for it', async () => {
   const env = { DATABASE_URL: '' };
   const names = [...(await succeed('--help', { env })).out.matchAll(/^ {2}([a-z-]+) \[options]/gm)];
-  expect(names).toHaveLength(15);
+  expect(names).toHaveLength(19);
   for (const [, name] of names)
     expect((await succeed(`${name} --help`, { env })).out).toContain(`Examples:\n  terminator ${name}`);
   expect((await succeed('--version')).out).toBe('1.2.3\n');
