@@ -267,7 +267,7 @@ CREATE FUNCTION terminator.app_table_1() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'users') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'828932', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847377', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -349,7 +349,7 @@ CREATE FUNCTION terminator.app_table_2() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'teams') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'829013', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847388', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -440,7 +440,7 @@ CREATE FUNCTION terminator.app_table_3() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'folders') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'829047', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847397', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -531,7 +531,7 @@ CREATE FUNCTION terminator.app_table_4() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'docs') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'829106', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847411', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -2527,10 +2527,10 @@ INSERT INTO public.teams VALUES
 	(1, 'acme');
 
 INSERT INTO public.users VALUES
-	(1, 'ada@example.com', '2026-12-23 19:29:13.972+00', '2026-12-23 19:29:13.972+00', NULL),
-	(2, 'bob@example.com', '2026-12-23 19:29:13.981+00', '2026-12-23 19:29:13.981+00', NULL),
-	(3, 'cy@example.com', '2026-12-23 19:29:13.983+00', '2026-12-23 19:29:13.983+00', NULL),
-	(4, 'dee@example.com', '2026-12-23 19:29:13.984+00', '2026-12-23 19:29:14.272+00', '2026-12-23 19:29:14.272+00');
+	(1, 'ada@example.com', '2026-12-23 19:41:58.009+00', '2026-12-23 19:41:58.009+00', NULL),
+	(2, 'bob@example.com', '2026-12-23 19:41:58.019+00', '2026-12-23 19:41:58.019+00', NULL),
+	(3, 'cy@example.com', '2026-12-23 19:41:58.023+00', '2026-12-23 19:41:58.023+00', NULL),
+	(4, 'dee@example.com', '2026-12-23 19:41:58.026+00', '2026-12-23 19:41:58.225+00', '2026-12-23 19:41:58.225+00');
 
 INSERT INTO terminator.abilities VALUES
 	(1, 'api.call', NULL, NULL),
@@ -2538,51 +2538,51 @@ INSERT INTO terminator.abilities VALUES
 	(3, 'docs.read', NULL, '{docs}');
 
 INSERT INTO terminator.app_tables VALUES
-	(1, 'users', 'public', 'users', 828932, '{id}', '{1}', 'int4', false, NULL, '[]', true, NULL, 'deletedAt', NULL, false, true),
-	(2, 'teams', 'public', 'teams', 829013, '{id}', '{1}', 'int4', true, 'org', '[]', false, NULL, NULL, NULL, false, true),
-	(3, 'folders', 'public', 'folders', 829047, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "parentId", "association": "parent", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true),
-	(4, 'docs', 'public', 'docs', 829106, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "folderId", "association": "folder", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true);
+	(1, 'users', 'public', 'users', 847377, '{id}', '{1}', 'int4', false, NULL, '[]', true, NULL, 'deletedAt', NULL, false, true),
+	(2, 'teams', 'public', 'teams', 847388, '{id}', '{1}', 'int4', true, 'org', '[]', false, NULL, NULL, NULL, false, true),
+	(3, 'folders', 'public', 'folders', 847397, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "parentId", "association": "parent", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true),
+	(4, 'docs', 'public', 'docs', 847411, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "folderId", "association": "folder", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true);
 
 INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES
-	(1, '2026-12-23 19:29:13.936+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:api.call', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "api.call"}'),
-	(2, '2026-12-23 19:29:13.936+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "docs.edit"}'),
-	(3, '2026-12-23 19:29:13.936+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": ["docs"], "identifier": "docs.read"}'),
-	(4, '2026-12-23 19:29:13.942+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:editor', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "editor"}'),
-	(5, '2026-12-23 19:29:13.947+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "gold"}'),
-	(6, '2026-12-23 19:29:13.95+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["interns", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "interns"}'),
-	(7, '2026-12-23 19:29:13.95+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["staff", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}'),
-	(8, '2026-12-23 19:29:13.965+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.edit', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(9, '2026-12-23 19:29:13.965+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(10, '2026-12-23 19:29:13.965+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:api.call', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}'),
-	(11, '2026-12-23 19:29:14.013+00', 'setup', 'First member', 'postgres', 'added', 'performer:1', NULL, 'group:[null, null, "teams", "1"]', 'allow', NULL, NULL, 'acme', NULL, NULL),
-	(12, '2026-12-23 19:29:14.026+00', NULL, NULL, 'postgres', 'added', 'group:[null, null, "teams", "1"]', NULL, 'role:editor', 'allow', 'folders', '1', 'acme', NULL, NULL),
-	(13, '2026-12-23 19:29:14.057+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
-	(14, '2026-12-23 19:29:14.057+00', NULL, NULL, 'postgres', 'added', 'performer:4', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
-	(15, '2026-12-23 19:29:14.075+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'group:["staff", null, null, null]', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(16, '2026-12-23 19:29:14.094+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(17, '2026-12-23 19:29:14.094+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'plan:gold', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(18, '2026-12-23 19:29:14.114+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'ability:docs.read', 'deny', 'folders', '2', NULL, NULL, NULL),
-	(19, '2026-12-23 19:29:14.128+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["Reviewers", "acme", null, null]', NULL, NULL, NULL, 'acme', NULL, '{"name": null, "identifier": "Reviewers"}'),
-	(20, '2026-12-23 19:29:14.142+00', NULL, NULL, 'postgres', 'added', 'group:["Reviewers", "acme", null, null]', NULL, 'ability:docs.edit', 'allow', 'folders', '2', 'acme', NULL, NULL),
-	(21, '2026-12-23 19:29:14.223+00', 'performer #1', NULL, 'postgres', 'added', 'performer:3', NULL, 'ability:docs.read', 'allow', 'docs', '1', 'acme', NULL, NULL),
-	(22, '2026-12-23 19:29:14.234+00', NULL, NULL, 'postgres', 'added', 'performer:3', NULL, 'group:["Reviewers", "acme", null, null]', 'allow', NULL, NULL, 'acme', NULL, NULL),
-	(23, '2026-12-23 19:29:14.246+00', NULL, NULL, 'postgres', 'added', 'group:["public", null, null, null]', NULL, 'ability:docs.read', 'allow', 'docs', '3', NULL, NULL, NULL);
+	(1, '2026-12-23 19:41:57.98+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:api.call', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "api.call"}'),
+	(2, '2026-12-23 19:41:57.98+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "docs.edit"}'),
+	(3, '2026-12-23 19:41:57.98+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": ["docs"], "identifier": "docs.read"}'),
+	(4, '2026-12-23 19:41:57.983+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:editor', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "editor"}'),
+	(5, '2026-12-23 19:41:57.986+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "gold"}'),
+	(6, '2026-12-23 19:41:57.989+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["interns", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "interns"}'),
+	(7, '2026-12-23 19:41:57.989+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["staff", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}'),
+	(8, '2026-12-23 19:41:58.003+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.edit', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(9, '2026-12-23 19:41:58.003+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(10, '2026-12-23 19:41:58.003+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:api.call', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}'),
+	(11, '2026-12-23 19:41:58.059+00', 'setup', 'First member', 'postgres', 'added', 'performer:1', NULL, 'group:[null, null, "teams", "1"]', 'allow', NULL, NULL, 'acme', NULL, NULL),
+	(12, '2026-12-23 19:41:58.069+00', NULL, NULL, 'postgres', 'added', 'group:[null, null, "teams", "1"]', NULL, 'role:editor', 'allow', 'folders', '1', 'acme', NULL, NULL),
+	(13, '2026-12-23 19:41:58.08+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
+	(14, '2026-12-23 19:41:58.08+00', NULL, NULL, 'postgres', 'added', 'performer:4', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
+	(15, '2026-12-23 19:41:58.086+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'group:["staff", null, null, null]', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(16, '2026-12-23 19:41:58.096+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(17, '2026-12-23 19:41:58.096+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'plan:gold', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(18, '2026-12-23 19:41:58.104+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'ability:docs.read', 'deny', 'folders', '2', NULL, NULL, NULL),
+	(19, '2026-12-23 19:41:58.11+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["Reviewers", "acme", null, null]', NULL, NULL, NULL, 'acme', NULL, '{"name": null, "identifier": "Reviewers"}'),
+	(20, '2026-12-23 19:41:58.116+00', NULL, NULL, 'postgres', 'added', 'group:["Reviewers", "acme", null, null]', NULL, 'ability:docs.edit', 'allow', 'folders', '2', 'acme', NULL, NULL),
+	(21, '2026-12-23 19:41:58.173+00', 'performer #1', NULL, 'postgres', 'added', 'performer:3', NULL, 'ability:docs.read', 'allow', 'docs', '1', 'acme', NULL, NULL),
+	(22, '2026-12-23 19:41:58.182+00', NULL, NULL, 'postgres', 'added', 'performer:3', NULL, 'group:["Reviewers", "acme", null, null]', 'allow', NULL, NULL, 'acme', NULL, NULL),
+	(23, '2026-12-23 19:41:58.2+00', NULL, NULL, 'postgres', 'added', 'group:["public", null, null, null]', NULL, 'ability:docs.read', 'allow', 'docs', '3', NULL, NULL, NULL);
 
 INSERT INTO terminator.changes VALUES
-	('191221', '\x14517a1c0bb8ce88e10f5157afe33042942e364a28a996ace8e9a339943833f1', '* 191221@1798054153.407631', NULL),
-	('191266', '\xf434181347d1c0d51a9469f4aab6abbdbe7db76acba8a57c62389dbda32c9ea6', '* 191266@1798054153.782651', NULL),
-	('191271', '\x3e2401b992a2ccd039379ca1aa4e57dd0f228a5cc06728905f776cd2531ac9ca', '* 191271@1798054153.805717', NULL),
-	('191276', '\x5f68f41661d86bdb747d428f6263bf33ee47327611d35c057998f4fe32a80d1f', '* 191276@1798054153.833543', NULL),
-	('191291', '\x7528362fed09d9db989ade95bafefb6a4597234524e3eaf72bbd9c60fac54595', '* 191291@1798054153.928075', NULL),
-	('191291', '\x07f6b0e26dd60f29e79e897b118279103036009e539b2c7addccaf45842e467d', '[["plan:1", null, "191291@1798054153.928075"], ["role:1", null]]', NULL),
-	('191308', '\x0e555f2dfa272c27e448616ee5f7a31a851045762538654c9a5b7c13ad015af6', '[["performer:1", "acme", "191308@1798054153.996962"]]', NULL),
-	('191317', '\x4aa742a42d8eb3fad070f3664cc110eddac1c51f880c3455c2f8a2395fab90df', '[["performer:2", null, "191317@1798054154.048795"], ["performer:4", null]]', NULL),
-	('191322', '\x0f45d030852cff3848885043f8e4d89099480e9e74b57176c321ecd3933a6e8d', '[["group:1", null, "191322@1798054154.068464"]]', NULL),
-	('191324', '\xca259a7ee3991dbadb9c992d82df90df1ccc553c011cda9245ae35ce6b3552e3', '[["group:2", null, "191324@1798054154.086450"]]', NULL),
-	('191326', '\x79aac461ce1e77711336bdcb1388179fa9813bad612b664636958bd844f01027', '* 191326@1798054154.105499', NULL),
-	('191339', '\x6b9653317862135b421774141a8040abcf78f2451e859f8bc7bdcdd3be2c2cf0', '[["performer:3", "acme", "191339@1798054154.225447"]]', NULL),
-	('191341', '\x28f5b92ab1565b9ce1ee9384332df3e9e10c5cae35a438be1ca6bd98950ba756', '* 191341@1798054154.237359', NULL),
-	('191348', '\xce6c1f817e18ad6dcef8b96f8df522bafed8f5f49fafa255b27f6542c2de2393', '[["performer:4", null, "191348@1798054154.275290"]]', NULL);
+	('192486', '\xfe33b591ba618dc3825db2b0449f7db9e23ae6a8cfb23a26fdc3b86af0de18b8', '* 192486@1798054917.703563', NULL),
+	('192491', '\xb1bc221cda44d9b633a7a27f925432ced3cbb1b6ce420fde1c326059f08f4420', '* 192491@1798054917.886477', NULL),
+	('192493', '\xcd2fbd5ed8a429dea20c335331b2a22f56f650b1743d6a205f556bb6599ce340', '* 192493@1798054917.906689', NULL),
+	('192495', '\xda84b2e6fe82c7f6ad981a630250c408920f21bf3c641f0688a87bd420f0dc85', '* 192495@1798054917.922917', NULL),
+	('192497', '\x043c8c3fb5ff11462214ca9567596a517043f156c5cabe54e9e7f9c89a2a3d90', '* 192497@1798054917.973428', NULL),
+	('192497', '\xef6dd86d493039b9a7977c50564d93fa0d718c44542407e4dc92d324963c4628', '[["plan:1", null, "192497@1798054917.973428"], ["role:1", null]]', NULL),
+	('192509', '\x6924b064458ede8e7c845b0df36bc2951d56f92bcb14def0e06ab9196531172f', '[["performer:1", "acme", "192509@1798054918.043504"]]', NULL),
+	('192511', '\xd5d2a740a88e73c3f4563978551f8acc01a63cdd25db638cc462d2ba0e25f15b', '[["performer:2", null, "192511@1798054918.075080"], ["performer:4", null]]', NULL),
+	('192512', '\x9f3ad3d89ef1be3202bb3fe2a468bbead002826108bf0e9ee54ff7765759620b', '[["group:1", null, "192512@1798054918.082965"]]', NULL),
+	('192513', '\xb3f67e0499f524f810511b06963f2e53723d537571869e26132551ebb20aa78a', '[["group:2", null, "192513@1798054918.091084"]]', NULL),
+	('192514', '\xb99a28cc0e42350bcef2316be8210183dd27ff507c293beb27e92e8344f6c3e9', '* 192514@1798054918.100464', NULL),
+	('192519', '\x5e747668c79d634a3097abd5d09fe684a97eb01856841b88789746c37dea6e02', '[["performer:3", "acme", "192519@1798054918.175277"]]', NULL),
+	('192520', '\x389d785d6322749116b4d64dc5df787d6001d7685e43548a383c39c8238f60ea', '* 192520@1798054918.187866', NULL),
+	('192523', '\x82a3c46b504e9bfa96cb90438756d5644937ea96d0d4f60d0913d673795fe76a', '[["performer:4", null, "192523@1798054918.229765"]]', NULL);
 
 INSERT INTO terminator.grants VALUES
 	(1, NULL, 1, NULL, 2, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'role:1', 'ability:2', DEFAULT, DEFAULT, NULL, NULL, false, false),
@@ -2615,33 +2615,33 @@ INSERT INTO terminator.links VALUES
 	(1, 4, true, '4');
 
 INSERT INTO terminator.migrations VALUES
-	(1, 'initial', 1, 'integer', '2026-12-23 19:29:13.407631+00'),
-	(2, 'relationships', 2, 'integer', '2026-12-23 19:29:13.407631+00');
+	(1, 'initial', 1, 'integer', '2026-12-23 19:41:57.703563+00'),
+	(2, 'relationships', 2, 'integer', '2026-12-23 19:41:57.703563+00');
 
 INSERT INTO terminator.nesting_lock VALUES
 	(true);
 
 INSERT INTO terminator.performers VALUES
-	(1, NULL, '384b5af6-ea6c-43a7-8091-b27566cc2cde', '2026-12-23 19:29:13.976077+00'),
-	(2, NULL, 'e8266db8-77fe-403a-8f83-82b03b09a288', '2026-12-23 19:29:13.98192+00'),
-	(3, NULL, '79e0eb52-d7b6-416e-906f-e4390c42c6da', '2026-12-23 19:29:13.983923+00'),
-	(4, NULL, 'f84c4359-48e9-444c-ba48-31d9c44d6758', '2026-12-23 19:29:13.98556+00');
+	(1, NULL, 'f3c13428-fd7e-427b-8b36-b5d523fcc006', '2026-12-23 19:41:58.014302+00'),
+	(2, NULL, 'c1282641-525e-4c9a-a892-91b8fac2fb62', '2026-12-23 19:41:58.021197+00'),
+	(3, NULL, '1e91dc0d-c0a5-4a88-8bdb-5c1e9e9b34c7', '2026-12-23 19:41:58.024286+00'),
+	(4, NULL, '33caf270-6d13-489c-b1a9-a48add0c11c1', '2026-12-23 19:41:58.027071+00');
 
 INSERT INTO terminator.plans VALUES
 	(1, 'gold', NULL, NULL);
 
 INSERT INTO terminator.revisions VALUES
-	('plan:1', '', 'aa9309f5-9e2a-4418-9dfe-9f7a137929ff'),
-	('role:1', '', 'dea047d7-8739-47e4-8837-86d95164aff8'),
-	('group:1', '', 'bbc669b4-be48-4957-88eb-604d3b1c4854'),
-	('group:2', '', '2e141cb0-7a24-4441-a0ca-56297bbc4d94'),
-	('catalogue', '', '474f7285-f549-4a3c-ae4e-fa128e55f9ee');
+	('plan:1', '', '6341bac4-3020-46cb-9d65-c0ea0bef0967'),
+	('role:1', '', '7c066900-cb3a-43f4-9a68-db40e8a83bde'),
+	('group:1', '', '931e398e-80bf-45a6-acb4-ece6b4b66104'),
+	('group:2', '', 'e76cb23d-29dc-4afe-8a7a-cc8f1e77eeaa'),
+	('catalogue', '', 'ee63125b-4f55-4e22-bb10-8a55deac7e01');
 
 INSERT INTO terminator.roles VALUES
 	(1, 'editor', NULL);
 
 INSERT INTO terminator.secret VALUES
-	('82a7fe93-dae4-4ac2-8374-ce544ee214ef');
+	('4d23f183-18fa-4612-9d05-33124feb171b');
 
 INSERT INTO terminator.usage VALUES
 	(1, 'performer', '2', 2, '2026-12-23', 2, 2, 2);
