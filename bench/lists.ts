@@ -1,6 +1,7 @@
 // "Granted, or a condition" over 1,000,000 rows, against the best hand-written SQL.
 import { DataTypes } from 'sequelize';
-import { hasAbility, matches, policy } from 'terminator-authz';
+import { entity, hasAbility, matches, me, policy } from 'terminator-authz';
+import type { Conditions } from 'terminator-authz';
 import { openInstance } from './instance';
 import { idsByHand, PAGE, raceList } from './list-race';
 import { loadQuickly } from './loading';
@@ -9,12 +10,17 @@ import type { Measure, Row } from './report';
 
 const ROWS = 1_000_000;
 const GRANTS = [10, 1000, 100_000];
-const CONDITIONS: { name: string; conditions: Record<string, string | number>; text: string }[] = [
-  { name: 'a condition that 10 rows meet', conditions: { author: 77_777 }, text: 'author = 77777' },
+const FIRST_USER = 77_777;
+const CONDITIONS: { name: string; conditions: Conditions; textFor: (userId: number) => string }[] = [
   {
-    name: 'a condition that a third meet',
+    name: 'mine (10 rows)',
+    conditions: { author: me('id') },
+    textFor: (userId) => `author = ${userId}`,
+  },
+  {
+    name: 'published (a third of the rows)',
     conditions: { status: 'published' },
-    text: `status = 'published'`,
+    textFor: () => `status = 'published'`,
   },
 ];
 
@@ -25,7 +31,11 @@ export const measure: Measure = async (url) => {
     { title: DataTypes.TEXT, author: DataTypes.INTEGER, status: DataTypes.TEXT },
     { tableName: 'posts', timestamps: false },
   );
-  await Post.sync();
+  const User = sequelize.define('User', {}, { tableName: 'users', timestamps: false });
+  terminator.attach(User, { column: false });
+  terminator.track(Post);
+  await sequelize.sync();
+  await terminator.migrate();
   await terminator.define({ abilities: ['read'] });
   // The performer whose key is n may read n evenly spread posts.
   await sequelize.query(`
@@ -40,19 +50,22 @@ export const measure: Measure = async (url) => {
     INSERT INTO terminator.grants (holder_performer_id, ability_id, on_type, on_id)
       SELECT id, 1, 'posts', n FROM terminator.performers, generate_series(${ROWS} / id, ${ROWS}, ${ROWS} / id) n`,
   );
+  for (const [at, performerId] of GRANTS.entries())
+    await terminator.link(await User.create({ id: FIRST_USER + at }), { performerId });
   await sequelize.query('VACUUM ANALYZE');
 
   const rows: Row[] = [];
-  for (const { name, conditions, text } of CONDITIONS) {
-    const mayRead = policy((post) => [matches(post, conditions), hasAbility('read', post)]);
-    for (const performerId of GRANTS) {
+  for (const { name, conditions, textFor } of CONDITIONS) {
+    const mayRead = policy((post) => [hasAbility('read', post), matches(post, conditions)]);
+    for (const [at, performerId] of GRANTS.entries()) {
+      const [user, text] = [entity(User, FIRST_USER + at), textFor(FIRST_USER + at)];
       const ids = (effect: 'allow' | 'deny'): string => idsByHand(performerId, 'posts', 'ability:1', effect);
       const granted = `${ids('allow')} AND on_integer NOT IN (${ids('deny')})`;
       const firstOf = (select: string): string => `${select} ORDER BY 1 LIMIT ${PAGE}`;
       const results = await raceList(sequelize, {
         work: `${count(performerId)} grants, or ${name}`,
         model: Post,
-        where: async () => (await terminator.load({ performerId })).where(Post, mayRead),
+        where: async () => (await terminator.load(user)).where(Post, mayRead),
         pages: [
           firstOf(`(${firstOf(`SELECT * FROM posts WHERE ${text}`)})
             UNION SELECT * FROM posts WHERE id = ANY (ARRAY(${firstOf(granted)}))`),

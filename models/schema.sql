@@ -1559,7 +1559,7 @@ CREATE FUNCTION terminator.repair_links(of_table integer, ids text[], copies int
     END $$;
 
 CREATE FUNCTION terminator.require_clear_grants(of_type text, by_name name, holders text[]) RETURNS boolean
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
     SET jit TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
@@ -1573,7 +1573,7 @@ CREATE FUNCTION terminator.require_clear_grants(of_type text, by_name name, hold
     END $$;
 
 CREATE FUNCTION terminator.require_current_name(of_type text, in_schema name, by_name name) RETURNS boolean
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
     SET jit TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
@@ -1602,7 +1602,7 @@ CREATE FUNCTION terminator.require_current_name(of_type text, in_schema name, by
     END $$;
 
 CREATE FUNCTION terminator.require_one_table(by_name name) RETURNS boolean
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
     SET jit TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$

@@ -172,6 +172,8 @@ test('where no PostgreSQL is to be had it runs on PGlite, and stays with that da
     ['admin', 'reader', 'ada@acme'].map((name) => new Visitor(first.url).logIn(name)),
   );
   const newcomer = await new Visitor(first.url).signUp('newcomer');
+  // A session's token is made with its first form, so two first forms at once would get different ones.
+  await ada.csrfToken();
   const [post, ...responses] = await Promise.all([
     writePost(first.url),
     reader.submit('/posts/1/delete'),

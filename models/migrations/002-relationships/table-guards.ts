@@ -5,7 +5,9 @@ import type { MigrationContext } from '../migration';
  * table's, or not one table's. They run inside that statement, so no process can act on what it learnt earlier.
  */
 export function tableGuards({ s }: MigrationContext): string {
-  const byIndex = 'LANGUAGE plpgsql STABLE SET jit = off SET plan_cache_mode = force_generic_plan';
+  // A function without a PARALLEL label would keep the whole of a list to one process.
+  const byIndex =
+    'LANGUAGE plpgsql STABLE PARALLEL RESTRICTED SET jit = off SET plan_cache_mode = force_generic_plan';
   return `
     -- Our triggers stay on a table that is renamed, and their function tells which one it is in the registry.
     -- to_regclass() fails for a schema that the role may not use, so it is given no schema.

@@ -267,7 +267,7 @@ CREATE FUNCTION terminator.app_table_1() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'users') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'847377', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847895', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -349,7 +349,7 @@ CREATE FUNCTION terminator.app_table_2() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'teams') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'847388', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847906', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -440,7 +440,7 @@ CREATE FUNCTION terminator.app_table_3() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'folders') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'847397', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847915', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -531,7 +531,7 @@ CREATE FUNCTION terminator.app_table_4() RETURNS trigger
     END IF;
       IF "terminator".is_retired(TG_RELID, E'public', E'docs') THEN RETURN NEW; END IF;
       
-    names := "terminator".key_columns(TG_RELID, E'847411', E'\u007b1\u007d', E'\u007bid\u007d');
+    names := "terminator".key_columns(TG_RELID, E'847929', E'\u007b1\u007d', E'\u007bid\u007d');
     IF names IS NULL THEN
       RAISE WARNING 'The key of % is gone. Run "npx terminator doctor".', TG_TABLE_NAME;
       RETURN NEW;
@@ -1926,7 +1926,7 @@ CREATE FUNCTION terminator.repair_links(of_table integer, ids text[], copies int
     END $$;
 
 CREATE FUNCTION terminator.require_clear_grants(of_type text, by_name name, holders text[]) RETURNS boolean
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
     SET jit TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
@@ -1940,7 +1940,7 @@ CREATE FUNCTION terminator.require_clear_grants(of_type text, by_name name, hold
     END $$;
 
 CREATE FUNCTION terminator.require_current_name(of_type text, in_schema name, by_name name) RETURNS boolean
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
     SET jit TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
@@ -1969,7 +1969,7 @@ CREATE FUNCTION terminator.require_current_name(of_type text, in_schema name, by
     END $$;
 
 CREATE FUNCTION terminator.require_one_table(by_name name) RETURNS boolean
-    LANGUAGE plpgsql STABLE
+    LANGUAGE plpgsql STABLE PARALLEL RESTRICTED
     SET jit TO 'off'
     SET plan_cache_mode TO 'force_generic_plan'
     AS $$
@@ -2527,10 +2527,10 @@ INSERT INTO public.teams VALUES
 	(1, 'acme');
 
 INSERT INTO public.users VALUES
-	(1, 'ada@example.com', '2026-12-23 19:41:58.009+00', '2026-12-23 19:41:58.009+00', NULL),
-	(2, 'bob@example.com', '2026-12-23 19:41:58.019+00', '2026-12-23 19:41:58.019+00', NULL),
-	(3, 'cy@example.com', '2026-12-23 19:41:58.023+00', '2026-12-23 19:41:58.023+00', NULL),
-	(4, 'dee@example.com', '2026-12-23 19:41:58.026+00', '2026-12-23 19:41:58.225+00', '2026-12-23 19:41:58.225+00');
+	(1, 'ada@example.com', '2026-12-23 19:51:01.221+00', '2026-12-23 19:51:01.221+00', NULL),
+	(2, 'bob@example.com', '2026-12-23 19:51:01.234+00', '2026-12-23 19:51:01.234+00', NULL),
+	(3, 'cy@example.com', '2026-12-23 19:51:01.248+00', '2026-12-23 19:51:01.248+00', NULL),
+	(4, 'dee@example.com', '2026-12-23 19:51:01.253+00', '2026-12-23 19:51:01.579+00', '2026-12-23 19:51:01.579+00');
 
 INSERT INTO terminator.abilities VALUES
 	(1, 'api.call', NULL, NULL),
@@ -2538,51 +2538,51 @@ INSERT INTO terminator.abilities VALUES
 	(3, 'docs.read', NULL, '{docs}');
 
 INSERT INTO terminator.app_tables VALUES
-	(1, 'users', 'public', 'users', 847377, '{id}', '{1}', 'int4', false, NULL, '[]', true, NULL, 'deletedAt', NULL, false, true),
-	(2, 'teams', 'public', 'teams', 847388, '{id}', '{1}', 'int4', true, 'org', '[]', false, NULL, NULL, NULL, false, true),
-	(3, 'folders', 'public', 'folders', 847397, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "parentId", "association": "parent", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true),
-	(4, 'docs', 'public', 'docs', 847411, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "folderId", "association": "folder", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true);
+	(1, 'users', 'public', 'users', 847895, '{id}', '{1}', 'int4', false, NULL, '[]', true, NULL, 'deletedAt', NULL, false, true),
+	(2, 'teams', 'public', 'teams', 847906, '{id}', '{1}', 'int4', true, 'org', '[]', false, NULL, NULL, NULL, false, true),
+	(3, 'folders', 'public', 'folders', 847915, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "parentId", "association": "parent", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true),
+	(4, 'docs', 'public', 'docs', 847929, '{id}', '{1}', 'int4', true, 'org', '[{"type": "folders", "column": "folderId", "association": "folder", "targetColumn": "id"}]', false, NULL, NULL, NULL, false, true);
 
 INSERT INTO terminator.audit_log OVERRIDING SYSTEM VALUE VALUES
-	(1, '2026-12-23 19:41:57.98+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:api.call', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "api.call"}'),
-	(2, '2026-12-23 19:41:57.98+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "docs.edit"}'),
-	(3, '2026-12-23 19:41:57.98+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": ["docs"], "identifier": "docs.read"}'),
-	(4, '2026-12-23 19:41:57.983+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:editor', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "editor"}'),
-	(5, '2026-12-23 19:41:57.986+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "gold"}'),
-	(6, '2026-12-23 19:41:57.989+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["interns", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "interns"}'),
-	(7, '2026-12-23 19:41:57.989+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["staff", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}'),
-	(8, '2026-12-23 19:41:58.003+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.edit', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(9, '2026-12-23 19:41:58.003+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(10, '2026-12-23 19:41:58.003+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:api.call', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}'),
-	(11, '2026-12-23 19:41:58.059+00', 'setup', 'First member', 'postgres', 'added', 'performer:1', NULL, 'group:[null, null, "teams", "1"]', 'allow', NULL, NULL, 'acme', NULL, NULL),
-	(12, '2026-12-23 19:41:58.069+00', NULL, NULL, 'postgres', 'added', 'group:[null, null, "teams", "1"]', NULL, 'role:editor', 'allow', 'folders', '1', 'acme', NULL, NULL),
-	(13, '2026-12-23 19:41:58.08+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
-	(14, '2026-12-23 19:41:58.08+00', NULL, NULL, 'postgres', 'added', 'performer:4', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
-	(15, '2026-12-23 19:41:58.086+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'group:["staff", null, null, null]', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(16, '2026-12-23 19:41:58.096+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(17, '2026-12-23 19:41:58.096+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'plan:gold', 'allow', NULL, NULL, NULL, NULL, NULL),
-	(18, '2026-12-23 19:41:58.104+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'ability:docs.read', 'deny', 'folders', '2', NULL, NULL, NULL),
-	(19, '2026-12-23 19:41:58.11+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["Reviewers", "acme", null, null]', NULL, NULL, NULL, 'acme', NULL, '{"name": null, "identifier": "Reviewers"}'),
-	(20, '2026-12-23 19:41:58.116+00', NULL, NULL, 'postgres', 'added', 'group:["Reviewers", "acme", null, null]', NULL, 'ability:docs.edit', 'allow', 'folders', '2', 'acme', NULL, NULL),
-	(21, '2026-12-23 19:41:58.173+00', 'performer #1', NULL, 'postgres', 'added', 'performer:3', NULL, 'ability:docs.read', 'allow', 'docs', '1', 'acme', NULL, NULL),
-	(22, '2026-12-23 19:41:58.182+00', NULL, NULL, 'postgres', 'added', 'performer:3', NULL, 'group:["Reviewers", "acme", null, null]', 'allow', NULL, NULL, 'acme', NULL, NULL),
-	(23, '2026-12-23 19:41:58.2+00', NULL, NULL, 'postgres', 'added', 'group:["public", null, null, null]', NULL, 'ability:docs.read', 'allow', 'docs', '3', NULL, NULL, NULL);
+	(1, '2026-12-23 19:51:01.149+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:api.call', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "api.call"}'),
+	(2, '2026-12-23 19:51:01.149+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.edit', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": null, "identifier": "docs.edit"}'),
+	(3, '2026-12-23 19:51:01.149+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'ability:docs.read', NULL, NULL, NULL, NULL, NULL, '{"name": null, "covers": ["docs"], "identifier": "docs.read"}'),
+	(4, '2026-12-23 19:51:01.158+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'role:editor', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "editor"}'),
+	(5, '2026-12-23 19:51:01.167+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'plan:gold', NULL, NULL, NULL, NULL, NULL, '{"name": null, "display": null, "identifier": "gold"}'),
+	(6, '2026-12-23 19:51:01.183+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["interns", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "interns"}'),
+	(7, '2026-12-23 19:51:01.183+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["staff", null, null, null]', NULL, NULL, NULL, NULL, NULL, '{"name": null, "identifier": "staff"}'),
+	(8, '2026-12-23 19:51:01.211+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.edit', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(9, '2026-12-23 19:51:01.211+00', NULL, NULL, 'postgres', 'added', 'role:editor', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(10, '2026-12-23 19:51:01.211+00', NULL, NULL, 'postgres', 'added', 'plan:gold', NULL, 'ability:api.call', 'allow', NULL, NULL, NULL, NULL, '{"limit_scope": "performer", "limit_amount": 5}'),
+	(11, '2026-12-23 19:51:01.311+00', 'setup', 'First member', 'postgres', 'added', 'performer:1', NULL, 'group:[null, null, "teams", "1"]', 'allow', NULL, NULL, 'acme', NULL, NULL),
+	(12, '2026-12-23 19:51:01.33+00', NULL, NULL, 'postgres', 'added', 'group:[null, null, "teams", "1"]', NULL, 'role:editor', 'allow', 'folders', '1', 'acme', NULL, NULL),
+	(13, '2026-12-23 19:51:01.354+00', NULL, NULL, 'postgres', 'added', 'performer:2', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
+	(14, '2026-12-23 19:51:01.354+00', NULL, NULL, 'postgres', 'added', 'performer:4', NULL, 'group:["interns", null, null, null]', 'allow', NULL, NULL, NULL, NULL, '{"expires_at": "2999-01-01T00:00:00+00:00"}'),
+	(15, '2026-12-23 19:51:01.374+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'group:["staff", null, null, null]', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(16, '2026-12-23 19:51:01.4+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'ability:docs.read', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(17, '2026-12-23 19:51:01.4+00', NULL, NULL, 'postgres', 'added', 'group:["staff", null, null, null]', NULL, 'plan:gold', 'allow', NULL, NULL, NULL, NULL, NULL),
+	(18, '2026-12-23 19:51:01.423+00', NULL, NULL, 'postgres', 'added', 'group:["interns", null, null, null]', NULL, 'ability:docs.read', 'deny', 'folders', '2', NULL, NULL, NULL),
+	(19, '2026-12-23 19:51:01.434+00', NULL, NULL, 'postgres', 'added', NULL, NULL, 'group:["Reviewers", "acme", null, null]', NULL, NULL, NULL, 'acme', NULL, '{"name": null, "identifier": "Reviewers"}'),
+	(20, '2026-12-23 19:51:01.446+00', NULL, NULL, 'postgres', 'added', 'group:["Reviewers", "acme", null, null]', NULL, 'ability:docs.edit', 'allow', 'folders', '2', 'acme', NULL, NULL),
+	(21, '2026-12-23 19:51:01.531+00', 'performer #1', NULL, 'postgres', 'added', 'performer:3', NULL, 'ability:docs.read', 'allow', 'docs', '1', 'acme', NULL, NULL),
+	(22, '2026-12-23 19:51:01.544+00', NULL, NULL, 'postgres', 'added', 'performer:3', NULL, 'group:["Reviewers", "acme", null, null]', 'allow', NULL, NULL, 'acme', NULL, NULL),
+	(23, '2026-12-23 19:51:01.557+00', NULL, NULL, 'postgres', 'added', 'group:["public", null, null, null]', NULL, 'ability:docs.read', 'allow', 'docs', '3', NULL, NULL, NULL);
 
 INSERT INTO terminator.changes VALUES
-	('192486', '\xfe33b591ba618dc3825db2b0449f7db9e23ae6a8cfb23a26fdc3b86af0de18b8', '* 192486@1798054917.703563', NULL),
-	('192491', '\xb1bc221cda44d9b633a7a27f925432ced3cbb1b6ce420fde1c326059f08f4420', '* 192491@1798054917.886477', NULL),
-	('192493', '\xcd2fbd5ed8a429dea20c335331b2a22f56f650b1743d6a205f556bb6599ce340', '* 192493@1798054917.906689', NULL),
-	('192495', '\xda84b2e6fe82c7f6ad981a630250c408920f21bf3c641f0688a87bd420f0dc85', '* 192495@1798054917.922917', NULL),
-	('192497', '\x043c8c3fb5ff11462214ca9567596a517043f156c5cabe54e9e7f9c89a2a3d90', '* 192497@1798054917.973428', NULL),
-	('192497', '\xef6dd86d493039b9a7977c50564d93fa0d718c44542407e4dc92d324963c4628', '[["plan:1", null, "192497@1798054917.973428"], ["role:1", null]]', NULL),
-	('192509', '\x6924b064458ede8e7c845b0df36bc2951d56f92bcb14def0e06ab9196531172f', '[["performer:1", "acme", "192509@1798054918.043504"]]', NULL),
-	('192511', '\xd5d2a740a88e73c3f4563978551f8acc01a63cdd25db638cc462d2ba0e25f15b', '[["performer:2", null, "192511@1798054918.075080"], ["performer:4", null]]', NULL),
-	('192512', '\x9f3ad3d89ef1be3202bb3fe2a468bbead002826108bf0e9ee54ff7765759620b', '[["group:1", null, "192512@1798054918.082965"]]', NULL),
-	('192513', '\xb3f67e0499f524f810511b06963f2e53723d537571869e26132551ebb20aa78a', '[["group:2", null, "192513@1798054918.091084"]]', NULL),
-	('192514', '\xb99a28cc0e42350bcef2316be8210183dd27ff507c293beb27e92e8344f6c3e9', '* 192514@1798054918.100464', NULL),
-	('192519', '\x5e747668c79d634a3097abd5d09fe684a97eb01856841b88789746c37dea6e02', '[["performer:3", "acme", "192519@1798054918.175277"]]', NULL),
-	('192520', '\x389d785d6322749116b4d64dc5df787d6001d7685e43548a383c39c8238f60ea', '* 192520@1798054918.187866', NULL),
-	('192523', '\x82a3c46b504e9bfa96cb90438756d5644937ea96d0d4f60d0913d673795fe76a', '[["performer:4", null, "192523@1798054918.229765"]]', NULL);
+	('192530', '\x8a0e0190b1d626f09bb21f359cc7986993eed838bc3a57e175a1fd7469b6a56a', '* 192530@1798055460.772638', NULL),
+	('192535', '\x29e4e5d0c86b31eb06277c762eaace9aa0f9da19a0aa6b2d43c2323c43fa8e72', '* 192535@1798055461.015914', NULL),
+	('192537', '\xe3f75eed4c251f6b08831b56b8671dd017e63d89bd777bb8a6bcea191900e355', '* 192537@1798055461.036861', NULL),
+	('192539', '\xa400d5866de00396c726bfc52a3da774157152200ecc5cc9dedd49dc6a65fc6e', '* 192539@1798055461.060055', NULL),
+	('192541', '\x345e1e81a4d08c2646387d3205b9d9c54a045171a336d8e4880d3e25cadfa3c2', '* 192541@1798055461.138881', NULL),
+	('192541', '\xeb488b67263cee7615c5168935f0039658fb2ab7ca761d9a7757bb8808170f76', '[["plan:1", null, "192541@1798055461.138881"], ["role:1", null]]', NULL),
+	('192553', '\x5b9e481d206742995a00d811b5b6549259ed71ce42ccc81a7ad9ff37a9392ce9', '[["performer:1", "acme", "192553@1798055461.280480"]]', NULL),
+	('192555', '\x1327d8d556e6830eec875bfc7287938de72bdd422318f562801d4441dbe6f601', '[["performer:2", null, "192555@1798055461.344907"], ["performer:4", null]]', NULL),
+	('192556', '\xcf2b185a45335f7f5a385773dfdebcd5a11872612f96a1c112db245c8cdce877', '[["group:1", null, "192556@1798055461.364285"]]', NULL),
+	('192557', '\xb2fdfb8945a550a757bab634fc575d82e116bc9e5f0746a93eb34bf47c5584ac', '[["group:2", null, "192557@1798055461.384525"]]', NULL),
+	('192558', '\x5d85cee56f5a2b4130e5136b0c99b72b90b165b2021622c801732a0565b79c4b', '* 192558@1798055461.410578', NULL),
+	('192563', '\x98c68dd2e55bca340e00d4436f6937c2e9744d4c4bea968dc8fb460e45d8bace', '[["performer:3", "acme", "192563@1798055461.534446"]]', NULL),
+	('192564', '\xde09e80558bf668c1067e83ffd5eaa43ff18cd4b8db42ce7787690381e9439df', '* 192564@1798055461.545945', NULL),
+	('192567', '\x5b46f38fc6189d949bea0521a454ac8793bc0d5cca815a6159498f5e8becfada', '[["performer:4", null, "192567@1798055461.583373"]]', NULL);
 
 INSERT INTO terminator.grants VALUES
 	(1, NULL, 1, NULL, 2, NULL, NULL, 'allow', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'role:1', 'ability:2', DEFAULT, DEFAULT, NULL, NULL, false, false),
@@ -2615,33 +2615,33 @@ INSERT INTO terminator.links VALUES
 	(1, 4, true, '4');
 
 INSERT INTO terminator.migrations VALUES
-	(1, 'initial', 1, 'integer', '2026-12-23 19:41:57.703563+00'),
-	(2, 'relationships', 2, 'integer', '2026-12-23 19:41:57.703563+00');
+	(1, 'initial', 1, 'integer', '2026-12-23 19:51:00.772638+00'),
+	(2, 'relationships', 2, 'integer', '2026-12-23 19:51:00.772638+00');
 
 INSERT INTO terminator.nesting_lock VALUES
 	(true);
 
 INSERT INTO terminator.performers VALUES
-	(1, NULL, 'f3c13428-fd7e-427b-8b36-b5d523fcc006', '2026-12-23 19:41:58.014302+00'),
-	(2, NULL, 'c1282641-525e-4c9a-a892-91b8fac2fb62', '2026-12-23 19:41:58.021197+00'),
-	(3, NULL, '1e91dc0d-c0a5-4a88-8bdb-5c1e9e9b34c7', '2026-12-23 19:41:58.024286+00'),
-	(4, NULL, '33caf270-6d13-489c-b1a9-a48add0c11c1', '2026-12-23 19:41:58.027071+00');
+	(1, NULL, 'cb5f20ed-6cec-4b1f-bdf7-0acebd7c7af2', '2026-12-23 19:51:01.227916+00'),
+	(2, NULL, '6feabb6d-87f0-49f0-ab63-830815b29d61', '2026-12-23 19:51:01.24236+00'),
+	(3, NULL, '862c9ca2-ccf9-4520-ab2b-ffcb1cd2f089', '2026-12-23 19:51:01.249755+00'),
+	(4, NULL, '0e96ada9-82e6-47c7-8c60-23e4747282c1', '2026-12-23 19:51:01.25656+00');
 
 INSERT INTO terminator.plans VALUES
 	(1, 'gold', NULL, NULL);
 
 INSERT INTO terminator.revisions VALUES
-	('plan:1', '', '6341bac4-3020-46cb-9d65-c0ea0bef0967'),
-	('role:1', '', '7c066900-cb3a-43f4-9a68-db40e8a83bde'),
-	('group:1', '', '931e398e-80bf-45a6-acb4-ece6b4b66104'),
-	('group:2', '', 'e76cb23d-29dc-4afe-8a7a-cc8f1e77eeaa'),
-	('catalogue', '', 'ee63125b-4f55-4e22-bb10-8a55deac7e01');
+	('plan:1', '', '725c5712-19f5-4e94-8b4a-95ed59e4fef4'),
+	('role:1', '', 'ac4af527-1375-4ada-9005-928de1d45f4d'),
+	('group:1', '', '15d8a92f-5da5-475d-a621-a5be1e2bffea'),
+	('group:2', '', '4fc50840-a40f-42d3-bab1-f890ba525eb2'),
+	('catalogue', '', 'cfe96496-433c-4c63-a1e9-9a8b7e0a2d21');
 
 INSERT INTO terminator.roles VALUES
 	(1, 'editor', NULL);
 
 INSERT INTO terminator.secret VALUES
-	('4d23f183-18fa-4612-9d05-33124feb171b');
+	('eb58b895-ab5d-4f4c-9bb6-16e104338116');
 
 INSERT INTO terminator.usage VALUES
 	(1, 'performer', '2', 2, '2026-12-23', 2, 2, 2);

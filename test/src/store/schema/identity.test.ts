@@ -2,7 +2,7 @@ import { DataTypes } from 'sequelize';
 import { entity, hasAbility, signedIn } from 'terminator-authz';
 import { ACCESS, useApp, warningsOf } from './app';
 
-const { sql, bare, deploy, start, count, command, createTables } = useApp();
+const { sql, bare, deploy, start, count, command } = useApp();
 
 const swap = (table: string) => `
   CREATE TABLE copy (LIKE ${table} INCLUDING ALL); INSERT INTO copy SELECT * FROM ${table};
