@@ -68,5 +68,6 @@ module.exports = {
   // A worker often waits for PostgreSQL or a timer, so one more than there are cores keeps them busy.
   // The cap keeps the workers' pools within the server's connections.
   maxWorkers: Math.min(require('node:os').availableParallelism() + 1, 8),
-  testTimeout: 30_000,
+  // Only there to end a test that hangs: on two shared cores, a browser's walk can take most of a minute.
+  testTimeout: 180_000,
 };

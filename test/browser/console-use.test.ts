@@ -5,8 +5,6 @@ import { useWorld } from '../support/world';
 import { useChromium } from './chromium';
 import { fillNewsroom } from './newsroom';
 
-jest.setTimeout(120_000);
-
 const world = useWorld();
 const serve = useConsoles(world);
 const signIn = useChromium();

@@ -25,39 +25,35 @@ const LOOKS = {
 };
 
 // With SCREENSHOTS set to a folder, this also saves a picture of each page.
-test.each(Object.keys(LOOKS))(
-  'every page passes axe and fits the screen: %s',
-  async (look) => {
-    const page = await open(cast.ada, 'acme', LOOKS[look]);
-    const pages = {
-      members: 'members',
-      member: `performer?id=${cast.bob.performerId}`,
-      teams: 'teams',
-      team: 'group?name=Reviewers',
-      usage: 'usage',
-      why: 'why?who=bob@acme.test&ability=exports',
-      audit: 'audit',
-    };
-    const faults: string[] = [];
-    for (const [name, address] of Object.entries(pages)) {
-      expect((await page.goto(address)).status()).toBe(200);
-      if (process.env.SCREENSHOTS)
-        await page.screenshot({
-          path: `${process.env.SCREENSHOTS}/tenant-${look}-${name}.png`,
-          fullPage: true,
-        });
-      if (/undefined|\[object|\bNaN\b|\bnull\b/.test(await page.content()))
-        faults.push(`${name}: a value is missing`);
-      if (await page.evaluate('document.documentElement.scrollWidth > innerWidth'))
-        faults.push(`${name}: too wide`);
-      await page.evaluate(axe);
-      const { violations } = await page.evaluate('axe.run()');
-      for (const { id, nodes } of violations) faults.push(`${name}: ${id} at ${nodes[0].html}`);
-    }
-    expect(faults).toEqual([]);
-  },
-  90_000,
-);
+test.each(Object.keys(LOOKS))('every page passes axe and fits the screen: %s', async (look) => {
+  const page = await open(cast.ada, 'acme', LOOKS[look]);
+  const pages = {
+    members: 'members',
+    member: `performer?id=${cast.bob.performerId}`,
+    teams: 'teams',
+    team: 'group?name=Reviewers',
+    usage: 'usage',
+    why: 'why?who=bob@acme.test&ability=exports',
+    audit: 'audit',
+  };
+  const faults: string[] = [];
+  for (const [name, address] of Object.entries(pages)) {
+    expect((await page.goto(address)).status()).toBe(200);
+    if (process.env.SCREENSHOTS)
+      await page.screenshot({
+        path: `${process.env.SCREENSHOTS}/tenant-${look}-${name}.png`,
+        fullPage: true,
+      });
+    if (/undefined|\[object|\bNaN\b|\bnull\b/.test(await page.content()))
+      faults.push(`${name}: a value is missing`);
+    if (await page.evaluate('document.documentElement.scrollWidth > innerWidth'))
+      faults.push(`${name}: too wide`);
+    await page.evaluate(axe);
+    const { violations } = await page.evaluate('axe.run()');
+    for (const { id, nodes } of violations) faults.push(`${name}: ${id} at ${nodes[0].html}`);
+  }
+  expect(faults).toEqual([]);
+});
 
 test('two tenants each make a team of one name, and neither sees the other', async () => {
   const tabs = { acme: await open(cast.ada, 'acme'), globex: await open(cast.gus, 'globex') };
@@ -92,4 +88,4 @@ test('two tenants each make a team of one name, and neither sees the other', asy
     (await world.terminator.load(hires[tenant], { tenant })).hasAbility('notes.edit');
   expect([await edits('acme'), await edits('globex')]).toEqual([false, true]);
   expect((await acme.goto(`${at('globex')}/members`)).status()).toBe(403);
-}, 90_000);
+});

@@ -5,8 +5,6 @@ import { brokenLinks } from '../support/links';
 import { compile, typeErrors } from '../support/type-check';
 import { codeOf, docs, programs, read, root } from './pages';
 
-jest.setTimeout(180_000);
-
 const pages = ['README.md', ...docs];
 
 const examples = pages.flatMap((page) => {

@@ -42,7 +42,7 @@ test('the tutorial, started anew after each step, answers as it shows', async ()
     await database.drop();
   }
   expect(commands).toBeGreaterThan(10);
-}, 60_000);
+});
 
 test('the worked example prints the explanations that it shows', async () => {
   const host = await emptyApp();

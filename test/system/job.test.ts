@@ -5,8 +5,6 @@ import { build } from 'esbuild';
 import { createDatabase } from '../support/database';
 import { run } from './checkout';
 
-jest.setTimeout(120_000);
-
 const job = path.join(__dirname, 'programs', 'job.cjs');
 const expected = {
   post: true,

@@ -7,8 +7,6 @@ import { openInstance } from '../support/instance';
 import { folderAppAt } from './folder-app';
 import { useCleanUp } from './reader';
 
-jest.setTimeout(60_000);
-
 const afterwards = useCleanUp();
 const ONE_CONNECTION = { cache: false, sequelize: { pool: { max: 1 } } };
 

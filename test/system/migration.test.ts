@@ -5,8 +5,6 @@ import { Client } from 'pg';
 import { createDatabase, query } from '../support/database';
 import { eventually } from '../support/world';
 
-jest.setTimeout(120_000);
-
 let database;
 
 beforeEach(async () => {

@@ -56,5 +56,5 @@ describe.each([
     } finally {
       await pooler.stop();
     }
-  }, 60_000);
+  });
 });

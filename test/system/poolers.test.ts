@@ -6,8 +6,6 @@ import { isCached, promisedSecond } from '../support/instance';
 import { startProxy } from '../support/proxy';
 import { readerAt, useCleanUp } from './reader';
 
-jest.setTimeout(60_000);
-
 const afterwards = useCleanUp();
 
 /** `sent` is all that the app sends to the pooler, on any connection. */

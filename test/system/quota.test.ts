@@ -4,8 +4,6 @@ import { once } from 'node:events';
 import path from 'node:path';
 import { SEND, useShop } from '../src/features/plans/shop';
 
-jest.setTimeout(120_000);
-
 const { world, subscriber, used } = useShop();
 
 describe('40 requests to 4 processes for the last 5 units', () => {

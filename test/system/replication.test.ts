@@ -12,8 +12,6 @@ import { eventually } from '../support/world';
 import { folderAppAt } from './folder-app';
 import { readerAt, useCleanUp } from './reader';
 
-jest.setTimeout(120_000);
-
 const afterwards = useCleanUp();
 const NO_SYNC = { fsync: 'off' };
 let folder, primary;

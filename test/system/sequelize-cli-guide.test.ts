@@ -45,4 +45,4 @@ test('the guide takes an app that sequelize-cli generated to a seeded admin', as
     await rm(cwd, { recursive: true, force: true });
     await database.drop();
   }
-}, 120_000);
+});

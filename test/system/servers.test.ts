@@ -11,8 +11,6 @@ import { promisedSecond } from '../support/instance';
 import { run } from './checkout';
 import { readerAt, useCleanUp } from './reader';
 
-jest.setTimeout(120_000);
-
 const afterwards = useCleanUp();
 let folder;
 

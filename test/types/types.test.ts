@@ -2,8 +2,6 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { typeErrors } from '../support/type-check';
 
-jest.setTimeout(180_000);
-
 test.each([
   ['with names registered, a typo is a compile error', 'registered-names.mts'],
   ['where a model declares its attributes, so is one in matches() or me()', 'conditions.mts'],

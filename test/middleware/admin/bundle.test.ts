@@ -50,4 +50,4 @@ test('it serves pages and styles from one minified file, which has no Koa in it'
     await database.drop();
     await rm(folder, { recursive: true });
   }
-}, 120_000);
+});

@@ -105,7 +105,7 @@ describe('an export with groups', () => {
     );
     await fc.assert(property, { seed: 15, numRuns: Number(process.env.FUZZ_RUNS ?? 12) });
     expect(stored).toBeGreaterThan(40);
-  }, 120_000);
+  });
 });
 
 describe('pruning', () => {

@@ -185,7 +185,7 @@ describe('hostile text', () => {
         on: entity(name.slice(0, 60), text),
       });
     }
-  }, 120_000);
+  });
 
   it.each(['yaml', 'json'])('stays text through %s', async (format) => {
     const copy = await fresh();

@@ -233,5 +233,4 @@ test.each(VIEWERS)(
     // Sequelize writes invalid SQL for some of them, on both sides alike.
     expect(answered).toBeGreaterThan(numRuns * 0.6);
   },
-  120_000,
 );

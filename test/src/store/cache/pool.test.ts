@@ -42,7 +42,7 @@ test('the cache starts, and a change counts, while the pool has a long queue', a
     isBusy = false;
     await Promise.all(load);
   }
-}, 30_000);
+});
 
 test('an idle app leaves its pool alone, and its cache still says that it listens', async () => {
   server = openInstance(world.url, { sequelize: { pool: { idle: 50, evict: 50 } } });
